@@ -1,0 +1,104 @@
+//! A number with its interval.
+
+use std::f64::consts::{PI, SQRT_2};
+
+use crate::{Error, error::require, solve};
+
+/// A quantity that is either exact or estimated with an interval.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Estimate {
+    /// The best guess.
+    pub value: f64,
+    /// The lower end of the interval.
+    pub low: f64,
+    /// The upper end of the interval.
+    pub high: f64,
+    /// Whether the value is certain.
+    pub exact: bool,
+}
+
+impl Estimate {
+    /// A value that is certain.
+    pub fn exact(value: f64) -> Self {
+        Self { value, low: value, high: value, exact: true }
+    }
+
+    /// An uncertain value. The interval is widened if need be to include it.
+    pub fn between(value: f64, low: f64, high: f64) -> Self {
+        Self { value, low: low.min(value), high: high.max(value), exact: false }
+    }
+
+    /// Whether the interval includes `truth`, rounding error aside.
+    pub fn contains(&self, truth: f64) -> bool {
+        let slack = 1e-12 * truth.abs();
+        self.low - slack <= truth && truth <= self.high + slack
+    }
+
+    /// The image under a function that only rises or only falls.
+    pub fn map(self, monotone: impl Fn(f64) -> f64) -> Self {
+        let (a, b) = (monotone(self.low), monotone(self.high));
+        Self { value: monotone(self.value), low: a.min(b), high: a.max(b), exact: self.exact }
+    }
+
+    /// Brought within what is possible. If the limits cross, `most` wins.
+    pub fn within(self, least: f64, most: f64) -> Self {
+        self.map(|x| x.max(least).min(most))
+    }
+
+    /// The same interval around a better guess. An exact value stays as it is.
+    pub fn centred_on(self, value: f64) -> Self {
+        if self.exact { self } else { Self::between(value, self.low, self.high) }
+    }
+
+    /// This as a share of a known total. A share of nothing is 0.
+    pub fn share_of(self, total: f64) -> Self {
+        self.map(|part| ratio(part, total))
+    }
+}
+
+/// A share between 0 and 1. A share of nothing is 0.
+pub(crate) fn ratio(part: f64, whole: f64) -> f64 {
+    if whole > 0.0 { (part / whole).clamp(0.0, 1.0) } else { 0.0 }
+}
+
+/// How often an interval should include the truth. The default is 95%.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Confidence {
+    level: f64,
+    z: f64,
+}
+
+impl Confidence {
+    /// A two-sided level, strictly between 0 and 1.
+    pub fn new(level: f64) -> Result<Self, Error> {
+        require(level > 0.0 && level < 1.0, "the confidence", "between 0 and 1", level)?;
+        let z = solve::newton(0.0, 10.0, 2.0, 1e-13, |z| {
+            let outside = libm::erfc(z / SQRT_2);
+            let density = (2.0 / PI).sqrt() * (-z * z / 2.0).exp();
+            ((outside / (1.0 - level)).ln(), -density / outside)
+        });
+        Ok(Self { level, z })
+    }
+
+    /// The level, such as 0.95.
+    pub fn level(self) -> f64 {
+        self.level
+    }
+
+    /// The half-width of a normal interval, in standard errors.
+    pub fn z(self) -> f64 {
+        self.z
+    }
+
+    /// The chance of missing on one side.
+    pub(crate) fn tail(self) -> f64 {
+        (1.0 - self.level) / 2.0
+    }
+}
+
+impl Default for Confidence {
+    fn default() -> Self {
+        Self { level: 0.95, z: 1.959_963_984_540_054 }
+    }
+}

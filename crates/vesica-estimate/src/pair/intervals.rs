@@ -1,0 +1,98 @@
+//! Intervals for a pair.
+//!
+//! One set serves as the anchor. The share of its sample that lies in the other set has an exact
+//! interval, and is independent of both the anchor's size and the rest of the other set. Every
+//! quantity is a function of those three.
+
+use super::{Overlap, PairSample};
+use crate::{
+    Confidence, Estimate,
+    estimate::ratio,
+    interval::{SMALL_COUNT, marked, propagate, scale_up, score_interval},
+};
+
+pub(super) fn around(
+    sample: &PairSample,
+    sizes: [Estimate; 2],
+    shared: f64,
+    confidence: Confidence,
+) -> Overlap {
+    let [least, most] = sample.possible();
+    if sizes.iter().all(|size| size.exact) {
+        let intersection = with_known_sizes(sample, shared.max(least).min(most), confidence);
+        return Overlap::of_known_sizes(sizes, intersection.within(least, most));
+    }
+
+    let anchor = choose_anchor(sample);
+    let (other, drawn) = (1 - anchor, sample.sampled()[anchor]);
+    let share = if drawn == 0 {
+        Estimate::between(0.0, 0.0, 1.0)
+    } else {
+        // An estimated size is not a whole number, so its upper limit stands in for it.
+        let population = sizes[anchor].high.ceil();
+        marked(sample.both, drawn, population, confidence).share_of(population)
+    };
+    let other_is_known = sizes[other].exact;
+    let rest = if other_is_known {
+        sizes[other]
+    } else {
+        scale_up(sample.only[other], sample.rate, confidence)
+    };
+    let interval = |quantity: fn(f64, f64, f64) -> f64| {
+        propagate([share, sizes[anchor], rest], |[share, size, rest]| {
+            let shared = share * size;
+            quantity(shared, size, if other_is_known { rest } else { rest + shared })
+        })
+    };
+
+    let union = sizes[0].value + sizes[1].value - shared;
+    let mut containment = [share; 2];
+    containment[other] = interval(|shared, _, other| ratio(shared, other));
+    let mut jaccard = interval(|shared, a, b| ratio(shared, a + b - shared));
+    if sample.sampled()[other] == 0 {
+        containment[other] = Estimate::between(0.0, 0.0, 1.0);
+        jaccard.high = if drawn == 0 { 1.0 } else { jaccard.high };
+    }
+    Overlap {
+        sizes,
+        intersection: interval(|shared, _, _| shared)
+            .centred_on(shared)
+            .within(least, most.min(sizes[0].high).min(sizes[1].high)),
+        union: interval(|shared, a, b| a + b - shared)
+            .centred_on(union)
+            .within(sizes[0].low.max(sizes[1].low), sample.room()),
+        jaccard: jaccard.centred_on(ratio(shared, union)).within(0.0, 1.0),
+        containment: [0, 1]
+            .map(|i| containment[i].centred_on(ratio(shared, sizes[i].value)).within(0.0, 1.0)),
+    }
+}
+
+fn with_known_sizes(sample: &PairSample, shared: f64, confidence: Confidence) -> Estimate {
+    let [a, b] = sample.sizes.map(|size| size.value());
+    if sample.both.min(sample.only[0]).min(sample.only[1]) < SMALL_COUNT {
+        let drawn = sample.sampled()[usize::from(b < a)];
+        return marked(sample.both, drawn, a.min(b), confidence).centred_on(shared);
+    }
+    let harmonic = |x: f64| 1.0 / (1.0 / x + 1.0 / (a - x) + 1.0 / (b - x));
+    let variance = |x| (1.0 / sample.rate - 1.0) * harmonic(x);
+    // Half of what one more element in the smallest cell would change.
+    let smallest = shared.min(a.min(b) - shared);
+    let correction = 0.5 * harmonic(shared) / smallest / sample.rate;
+    score_interval(shared, sample.possible(), confidence, variance, correction)
+}
+
+/// The set whose size and share pin the intersection down best.
+fn choose_anchor(sample: &PairSample) -> usize {
+    let [a, b] = sample.sizes;
+    if !a.is_known() && !b.is_known() {
+        // The denser sample says more than the common one does. On a tie, take the smaller set.
+        return usize::from((b.own_sample().1, -b.value()) > (a.own_sample().1, -a.value()));
+    }
+    // The choice must not depend on the shared count, so compare variances at a fixed overlap.
+    let shared = 0.5 * a.value().min(b.value());
+    let [for_a, for_b] = sample.sizes.map(|size| {
+        let (share, own_rate) = (ratio(shared, size.value()), size.own_sample().1);
+        (1.0 - share) * (1.0 / sample.rate - 1.0) + share * (1.0 / own_rate - 1.0)
+    });
+    usize::from(for_b < for_a)
+}

@@ -1,0 +1,149 @@
+//! The overlap of two sets that were sampled by the same hash.
+
+mod intervals;
+mod likelihood;
+
+use crate::{
+    Confidence, Error, Estimate, Size, error::check_rate, estimate::ratio, interval::scale_up,
+};
+
+/// How to estimate an intersection.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Estimator {
+    /// Uses all that is known of the sets' sizes, and stays within what is possible.
+    #[default]
+    MaximumLikelihood,
+    /// The shared sample divided by the rate, as Theta sketches do. It is unbiased, which suits
+    /// sums of many estimates, but it can exceed a set's size.
+    Plain,
+}
+
+/// The counts of a sample that took each element of two sets with the same chance.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct PairSample {
+    both: u64,
+    only: [u64; 2],
+    rate: f64,
+    sizes: [Size; 2],
+    universe: Option<u64>,
+}
+
+/// How much two sets overlap.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Overlap {
+    /// The size of each set.
+    pub sizes: [Estimate; 2],
+    /// The elements in both.
+    pub intersection: Estimate,
+    /// The elements in either.
+    pub union: Estimate,
+    /// The intersection as a share of the union.
+    pub jaccard: Estimate,
+    /// For each set, its share that lies in the other.
+    pub containment: [Estimate; 2],
+}
+
+impl PairSample {
+    /// A sample at `rate` with `both` shared elements, and `only[i]` in set `i` alone.
+    pub fn new(both: u64, only: [u64; 2], rate: f64, sizes: [Size; 2]) -> Result<Self, Error> {
+        check_rate(rate)?;
+        for (size, only) in sizes.iter().zip(only) {
+            let sample = both
+                .checked_add(only)
+                .ok_or(Error::SampleExceedsSize { sample: u64::MAX, size: size.own_sample().0 })?;
+            size.check(sample, rate)?;
+        }
+        Ok(Self { both, only, rate, sizes, universe: None })
+    }
+
+    /// Adds that both sets lie in a universe of this many elements, which can force an overlap.
+    pub fn in_universe(self, universe: u64) -> Result<Self, Error> {
+        let needed = (0..2).map(|i| self.sizes[i].own_sample().0.saturating_add(self.only[1 - i]));
+        match needed.max().filter(|&needed| needed > universe) {
+            Some(needed) => Err(Error::UniverseTooSmall { needed, universe }),
+            None => Ok(Self { universe: Some(universe), ..self }),
+        }
+    }
+
+    /// The sampled elements that both sets hold.
+    pub fn shared(&self) -> u64 {
+        self.both
+    }
+
+    /// The sampled elements of each set.
+    pub fn sampled(&self) -> [u64; 2] {
+        self.only.map(|only| self.both + only)
+    }
+
+    /// The chance that each element had of being sampled.
+    pub fn rate(&self) -> f64 {
+        self.rate
+    }
+
+    /// The size of the intersection.
+    pub fn intersection(&self, estimator: Estimator, confidence: Confidence) -> Estimate {
+        self.overlap(estimator, confidence).intersection
+    }
+
+    /// The intersection and all that follows from it.
+    pub fn overlap(&self, estimator: Estimator, confidence: Confidence) -> Overlap {
+        let sizes = self.sizes.map(|size| size.interval(confidence).within(0.0, self.room()));
+        let [least, most] = self.possible();
+        if least >= most && (self.rate >= 1.0 || sizes.iter().all(|size| size.exact)) {
+            return Overlap::of_known_sizes(sizes, Estimate::exact(most));
+        }
+        if let Some(empty) = sizes.iter().position(|size| size.exact && size.value == 0.0) {
+            let zero = Estimate::exact(0.0);
+            let union = sizes[1 - empty];
+            return Overlap {
+                sizes,
+                intersection: zero,
+                union,
+                jaccard: zero,
+                containment: [zero; 2],
+            };
+        }
+        match estimator {
+            Estimator::MaximumLikelihood => {
+                let smaller = sizes[0].value.min(sizes[1].value);
+                let forced = sizes[0].value + sizes[1].value - self.room();
+                let shared = likelihood::maximise(self).max(forced).min(smaller).min(most);
+                intervals::around(self, sizes, shared, confidence)
+            }
+            Estimator::Plain => {
+                let intersection = scale_up(self.both, self.rate, confidence);
+                let overlap = intervals::around(self, sizes, intersection.value, confidence);
+                Overlap { intersection, ..overlap }
+            }
+        }
+    }
+
+    fn room(&self) -> f64 {
+        self.universe.map_or(f64::INFINITY, |universe| universe as f64)
+    }
+
+    /// The least and the most that the intersection can be, for certain.
+    fn possible(&self) -> [f64; 2] {
+        let seen = self.sizes.map(|size| size.own_sample().0 as f64);
+        let most = |i: usize| {
+            if self.sizes[i].is_known() { seen[i] - self.only[i] as f64 } else { self.room() }
+        };
+        [(self.both as f64).max(seen[0] + seen[1] - self.room()), most(0).min(most(1))]
+    }
+}
+
+impl Overlap {
+    /// What follows from an intersection when both sizes are exact.
+    pub fn of_known_sizes(sizes: [Estimate; 2], intersection: Estimate) -> Self {
+        let total = sizes[0].value + sizes[1].value;
+        Self {
+            sizes,
+            intersection,
+            union: intersection.map(|shared| total - shared),
+            jaccard: intersection.map(|shared| ratio(shared, total - shared)),
+            containment: sizes.map(|size| intersection.share_of(size.value)),
+        }
+    }
+}

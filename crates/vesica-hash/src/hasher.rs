@@ -1,0 +1,108 @@
+//! The hash function of a sketch.
+
+use std::fmt;
+
+use siphasher::sip::SipHasher13;
+
+use crate::{Backend, Family, KeyType, Normalization, Scheme, batch, murmur3};
+
+/// The seed that Apache DataSketches uses unless told otherwise.
+pub const DEFAULT_SEED: u64 = 9001;
+
+/// The top of the range of hashes. As a threshold it means that nothing was left out.
+pub const HASH_LIMIT: u64 = u64::MAX >> 1;
+
+/// Maps keys to 63-bit hashes.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub struct Hasher(Function);
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Function {
+    Murmur3 { seed: u64 },
+    SipHash13 { key: [u8; 16] },
+}
+
+impl Hasher {
+    /// MurmurHash3 x64-128, compatible with Apache DataSketches.
+    pub const fn murmur3(seed: u64) -> Self {
+        Self(Function::Murmur3 { seed })
+    }
+
+    /// SipHash-1-3 under a secret key, so that whoever chooses the input cannot steer the sample.
+    ///
+    /// A sketch records a fingerprint of the key, never the key.
+    pub const fn siphash13(key: [u8; 16]) -> Self {
+        Self(Function::SipHash13 { key })
+    }
+
+    /// The hasher behind `scheme`, unless that takes a secret key.
+    pub fn for_scheme(scheme: Scheme) -> Option<Self> {
+        (scheme.family == Family::Murmur3).then_some(Self::murmur3(scheme.seed))
+    }
+
+    /// This hash function, with no key type or normalisation recorded yet.
+    pub fn scheme(&self) -> Scheme {
+        let (family, seed) = match self.0 {
+            Function::Murmur3 { seed } => (Family::Murmur3, seed),
+            Function::SipHash13 { .. } => (Family::SipHash13, self.hash_bytes(b"")),
+        };
+        Scheme { family, seed, keys: KeyType::Unknown, normalization: Normalization::NONE }
+    }
+
+    /// The hash of a text or binary key.
+    #[inline]
+    pub fn hash_bytes(&self, bytes: &[u8]) -> u64 {
+        match &self.0 {
+            Function::Murmur3 { seed } => murmur3::hash128(bytes, *seed)[0] >> 1,
+            Function::SipHash13 { key } => siphash(key, bytes) >> 1,
+        }
+    }
+
+    /// The hash of an integer key. Widen narrower integers first.
+    #[inline]
+    pub fn hash_int(&self, value: i64) -> u64 {
+        match &self.0 {
+            Function::Murmur3 { seed } => murmur3::hash_word(value as u64, *seed) >> 1,
+            Function::SipHash13 { key } => siphash(key, &value.to_le_bytes()) >> 1,
+        }
+    }
+
+    /// Hashes each of `keys` into the same place in `hashes`.
+    ///
+    /// # Panics
+    ///
+    /// If the slices differ in length.
+    pub fn hash_ints(&self, keys: &[i64], hashes: &mut [u64]) {
+        self.hash_ints_on(Backend::detect(), keys, hashes);
+    }
+
+    /// [`Hasher::hash_ints`] on a given back end.
+    pub fn hash_ints_on(&self, backend: Backend, keys: &[i64], hashes: &mut [u64]) {
+        assert_eq!(keys.len(), hashes.len(), "each key needs one place for its hash");
+        match self.0 {
+            Function::Murmur3 { seed } => batch::murmur3_ints(backend, seed, keys, hashes),
+            Function::SipHash13 { .. } => {
+                hashes.iter_mut().zip(keys).for_each(|(hash, &key)| *hash = self.hash_int(key));
+            }
+        }
+    }
+}
+
+// Out of line, to keep the inlined Murmur path small.
+fn siphash(key: &[u8; 16], bytes: &[u8]) -> u64 {
+    SipHasher13::new_with_key(key).hash(bytes)
+}
+
+impl Default for Hasher {
+    fn default() -> Self {
+        Self::murmur3(DEFAULT_SEED)
+    }
+}
+
+// By hand, so that a secret key stays out of logs.
+impl fmt::Debug for Hasher {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Scheme { family, seed, .. } = self.scheme();
+        f.debug_struct("Hasher").field("family", &family).field("seed", &seed).finish()
+    }
+}

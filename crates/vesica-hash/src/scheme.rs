@@ -1,0 +1,209 @@
+//! How a set's values became hashes. Two sets can be compared only if this agrees.
+
+use std::{fmt, ops::BitOr};
+
+/// A hash function.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Family {
+    /// MurmurHash3 x64-128.
+    Murmur3 = 1,
+    /// Keyed SipHash-1-3.
+    SipHash13 = 2,
+}
+
+/// How keys were turned into bytes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum KeyType {
+    /// Not recorded, as in a Theta file. Combines with any other.
+    Unknown = 0,
+    /// The bytes of the text.
+    Text = 1,
+    /// Eight little-endian bytes.
+    Int = 2,
+    /// Some keys of each type.
+    Mixed = 3,
+}
+
+/// The spellings that were folded together before hashing. Combine them with `|`.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Normalization(u8);
+
+/// Everything that decides which hash a value gets.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Scheme {
+    /// The hash function.
+    pub family: Family,
+    /// Its seed, or the fingerprint of its secret key.
+    pub seed: u64,
+    /// How keys became bytes.
+    pub keys: KeyType,
+    /// Which spellings were folded.
+    pub normalization: Normalization,
+}
+
+/// The way in which two schemes differ.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Mismatch {
+    /// Different hash functions.
+    #[error("the hash functions differ ({0} and {1})")]
+    Family(Family, Family),
+    /// Different seeds or secret keys.
+    #[error("the seeds differ ({0} and {1})")]
+    Seed(u64, u64),
+    /// Different key types.
+    #[error("the key types differ ({0} and {1})")]
+    Keys(KeyType, KeyType),
+    /// Different normalisations.
+    #[error("the normalisations differ ({0} and {1})")]
+    Normalization(Normalization, Normalization),
+}
+
+impl Scheme {
+    /// The length of [`Scheme::to_bytes`].
+    pub const BYTES: usize = 11;
+
+    /// The same scheme with another key type.
+    pub fn with_keys(self, keys: KeyType) -> Self {
+        Self { keys, ..self }
+    }
+
+    /// The same scheme with another normalisation.
+    pub fn with_normalization(self, normalization: Normalization) -> Self {
+        Self { normalization, ..self }
+    }
+
+    /// The scheme of a result drawn from both, or how they differ.
+    pub fn combine(self, other: Self) -> Result<Self, Mismatch> {
+        if self.family != other.family {
+            Err(Mismatch::Family(self.family, other.family))
+        } else if self.seed != other.seed {
+            Err(Mismatch::Seed(self.seed, other.seed))
+        } else if other.says_nothing_of_values() {
+            Ok(self)
+        } else if self.says_nothing_of_values() {
+            Ok(other)
+        } else if self.normalization != other.normalization {
+            Err(Mismatch::Normalization(self.normalization, other.normalization))
+        } else if self.keys == other.keys || other.keys == KeyType::Unknown {
+            Ok(self)
+        } else if self.keys == KeyType::Unknown {
+            Ok(other)
+        } else {
+            Err(Mismatch::Keys(self.keys, other.keys))
+        }
+    }
+
+    fn says_nothing_of_values(self) -> bool {
+        self.keys == KeyType::Unknown && self.normalization == Normalization::NONE
+    }
+
+    /// The stored form: seed, family, key type, normalisation.
+    pub fn to_bytes(self) -> [u8; Self::BYTES] {
+        let mut bytes = [0; Self::BYTES];
+        bytes[..8].copy_from_slice(&self.seed.to_le_bytes());
+        bytes[8..].copy_from_slice(&[self.family as u8, self.keys as u8, self.normalization.0]);
+        bytes
+    }
+
+    /// Reads the stored form, unless it holds a code that this version does not know.
+    pub fn from_bytes(bytes: [u8; Self::BYTES]) -> Option<Self> {
+        let [seed @ .., family, keys, folds] = bytes;
+        let families = [Family::Murmur3, Family::SipHash13];
+        Some(Self {
+            seed: u64::from_le_bytes(seed),
+            family: families.into_iter().find(|&known| known as u8 == family)?,
+            keys: *KeyType::BY_CODE.get(usize::from(keys))?,
+            normalization: (folds <= Normalization::ALL.0).then_some(Normalization(folds))?,
+        })
+    }
+}
+
+impl KeyType {
+    const BY_CODE: [Self; 4] = [Self::Unknown, Self::Text, Self::Int, Self::Mixed];
+}
+
+/// The key type of a set that holds keys of both operands' types.
+impl BitOr for KeyType {
+    type Output = Self;
+
+    #[inline]
+    fn bitor(self, other: Self) -> Self {
+        Self::BY_CODE[self as usize | other as usize]
+    }
+}
+
+impl Normalization {
+    /// Values as they are.
+    pub const NONE: Self = Self(0);
+    /// Upper and lower case.
+    pub const CASE: Self = Self(1);
+    /// Unicode compatibility forms.
+    pub const UNICODE: Self = Self(2);
+    /// Spellings of a number.
+    pub const NUMBER: Self = Self(4);
+    /// Spellings of a date.
+    pub const DATE: Self = Self(8);
+    /// All of them.
+    pub const ALL: Self = Self(15);
+    /// Each fold with its name.
+    pub const NAMED: &[(Self, &str)] = &[
+        (Self::CASE, "case"),
+        (Self::UNICODE, "unicode"),
+        (Self::NUMBER, "number"),
+        (Self::DATE, "date"),
+    ];
+
+    /// Whether every fold of `other` is among these.
+    #[inline]
+    pub fn contains(self, other: Self) -> bool {
+        self.0 & other.0 == other.0
+    }
+
+    /// Reads a list such as `case,number`, or `all` or `none`.
+    pub fn parse(names: &str) -> Option<Self> {
+        let known = || Self::NAMED.iter().chain(&[(Self::ALL, "all"), (Self::NONE, "none")]);
+        names.split(',').try_fold(Self::NONE, |folds, name| {
+            Some(folds | known().find(|known| known.1 == name.trim())?.0)
+        })
+    }
+}
+
+impl BitOr for Normalization {
+    type Output = Self;
+
+    fn bitor(self, other: Self) -> Self {
+        Self(self.0 | other.0)
+    }
+}
+
+impl fmt::Display for Normalization {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let held = Self::NAMED.iter().filter(|(fold, _)| self.contains(*fold));
+        let names: Vec<_> = held.map(|(_, name)| *name).collect();
+        if names.is_empty() { f.write_str("none") } else { f.write_str(&names.join(",")) }
+    }
+}
+
+impl fmt::Display for Family {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Murmur3 => "murmur3",
+            Self::SipHash13 => "siphash13",
+        })
+    }
+}
+
+impl fmt::Display for KeyType {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Unknown => "unknown",
+            Self::Text => "text",
+            Self::Int => "int",
+            Self::Mixed => "mixed",
+        })
+    }
+}

@@ -1,0 +1,60 @@
+//! The back ends. Each supplies the few vector steps that the algorithms in `generic` are made of.
+
+#![allow(unsafe_code)]
+
+#[cfg(target_arch = "x86_64")]
+pub(crate) mod avx2;
+#[cfg(target_arch = "x86_64")]
+pub(crate) mod avx512;
+pub(crate) mod portable;
+
+/// The vector steps of one instruction set. A value of the type proves that the CPU has it.
+///
+/// In every mask, bit `i` stands for lane `i` of the first argument.
+pub(crate) trait Simd: Copy {
+    /// Which of `a` occur anywhere in `b`.
+    fn matches_u32(self, a: &[u32; 16], b: &[u32; 16]) -> u32;
+
+    /// Which of `a` occur anywhere in `b`.
+    fn matches_u64(self, a: &[u64; 8], b: &[u64; 8]) -> u32;
+
+    /// Which of `values` are below `limit`.
+    fn below_u64(self, values: &[u64; 8], limit: u64) -> u32;
+
+    /// Which of `values` are at least `least`.
+    fn at_least_u32(self, values: &[u32; 16], least: u32) -> u32;
+
+    /// The number of set bits in all the blocks.
+    fn popcount(self, blocks: impl Iterator<Item = [u64; 8]>) -> u64;
+
+    /// For each bit position, how many of at most 255 words have it set.
+    fn count_positions(self, words: impl Iterator<Item = u64>) -> [u8; 64];
+}
+
+/// Evaluates `$body` with `$simd` bound to the back end, and compiled for its instructions.
+///
+/// Whatever `$body` calls must be `#[inline(always)]`, or it is compiled without them.
+macro_rules! dispatch {
+    ($backend:expr, |$simd:pat_param| $body:expr) => {{
+        let backend: $crate::Backend = $backend;
+        match backend.isa() {
+            #[cfg(target_arch = "x86_64")]
+            $crate::Isa::Avx512 => $crate::arch::avx512::run(
+                backend,
+                #[inline(always)]
+                |$simd| $body,
+            ),
+            #[cfg(target_arch = "x86_64")]
+            $crate::Isa::Avx2 => $crate::arch::avx2::run(
+                backend,
+                #[inline(always)]
+                |$simd| $body,
+            ),
+            _ => {
+                let $simd = $crate::arch::portable::Portable;
+                $body
+            }
+        }
+    }};
+}
+pub(crate) use dispatch;

@@ -1,0 +1,27 @@
+//! Threshold filters, for when few values pass.
+
+use super::ones;
+use crate::arch::Simd;
+
+#[inline(always)]
+pub(crate) fn keep_below(simd: impl Simd, values: &[u64], limit: u64, kept: &mut Vec<u64>) {
+    let (blocks, tail) = values.as_chunks();
+    for block in blocks {
+        for lane in ones(simd.below_u64(block, limit).into()) {
+            kept.push(block[lane]);
+        }
+    }
+    kept.extend(tail.iter().filter(|&&value| value < limit));
+}
+
+#[inline(always)]
+pub(crate) fn find_at_least(simd: impl Simd, values: &[u32], least: u32, places: &mut Vec<u32>) {
+    let (blocks, tail) = values.as_chunks();
+    for (index, block) in blocks.iter().enumerate() {
+        for lane in ones(simd.at_least_u32(block, least).into()) {
+            places.push((16 * index + lane) as u32);
+        }
+    }
+    let tail = (16 * blocks.len() as u32..).zip(tail);
+    places.extend(tail.filter(|&(_, &value)| value >= least).map(|(place, _)| place));
+}

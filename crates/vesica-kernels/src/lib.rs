@@ -1,0 +1,10 @@
+#![doc = include_str!("../README.md")]
+
+mod arch;
+mod bit_set;
+mod generic;
+mod kernels;
+
+pub use bit_set::BitSet;
+pub use kernels::{Element, Kernels};
+pub use vesica_hash::{Backend, BackendError, Isa};

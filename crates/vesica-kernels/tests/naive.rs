@@ -1,0 +1,142 @@
+//! Every back end against naive code, over all small lengths and alignments.
+
+use std::fmt::Debug;
+
+use vesica_hash::mix64;
+use vesica_kernels::{Backend, BitSet, Element, Isa, Kernels};
+
+#[expect(clippy::print_stderr, reason = "a skipped back end must not pass unnoticed")]
+fn back_ends() -> Vec<Kernels> {
+    for isa in Isa::ALL.iter().filter(|&&isa| Backend::new(isa).is_none()) {
+        eprintln!("skipped: this CPU lacks {}", isa.name());
+    }
+    Kernels::available().collect()
+}
+
+fn random(seed: u64, len: usize) -> Vec<u64> {
+    (1..=len as u64).map(|i| mix64(mix64(seed) ^ i)).collect()
+}
+
+fn ascending(seed: u64, len: usize, max_step: u64) -> Vec<u64> {
+    let steps = random(seed, len).into_iter().map(|bits| 1 + bits % max_step);
+    steps
+        .scan(0, |sum, step| {
+            *sum += step;
+            Some(*sum)
+        })
+        .collect()
+}
+
+fn windows() -> impl Iterator<Item = std::ops::Range<usize>> {
+    (0..16).flat_map(|start| (0..140).map(move |len| start..start + len))
+}
+
+fn check_intersection<T: Element + Ord + Copy + Debug>(kernels: Kernels, a: &[T], b: &[T]) {
+    let expected: Vec<T> = a.iter().copied().filter(|value| b.contains(value)).collect();
+    let mut shared = Vec::new();
+    kernels.intersect_into(a, b, &mut shared);
+    assert_eq!(shared, expected, "{kernels:?}");
+    assert_eq!(kernels.intersect_count(a, b), expected.len(), "{kernels:?}");
+}
+
+fn check_both_widths(kernels: Kernels, a: &[u64], b: &[u64], skip: usize) {
+    let narrow = |values: &[u64]| -> Vec<u32> {
+        values.iter().map(|&value| value as u32 + i32::MAX as u32 - 40).collect()
+    };
+    // Values agree in one half and not the other, and straddle the sign bit.
+    let wide = |values: &[u64]| -> Vec<u64> {
+        values
+            .iter()
+            .map(|&value| ((value / 2 + i32::MAX as u64 - 20) << 32) | (value % 2))
+            .collect()
+    };
+    check_intersection(kernels, &narrow(a)[skip..], &narrow(b));
+    check_intersection(kernels, &wide(a)[skip..], &wide(b));
+}
+
+#[test]
+fn intersections_of_all_small_lengths() {
+    for kernels in back_ends() {
+        for (a_len, b_len) in (0..70).flat_map(|a| (0..70).map(move |b| (a, b))) {
+            let (seed, skip) = ((a_len * 70 + b_len) as u64, (a_len + b_len) % 16);
+            let a = ascending(seed, a_len + skip, 1 + seed % 3);
+            check_both_widths(kernels, &a, &ascending(!seed, b_len, 1 + seed % 5), skip);
+        }
+    }
+}
+
+#[test]
+fn intersections_of_unequal_lengths() {
+    for kernels in back_ends() {
+        for len in 0..100 {
+            let long = ascending(len, 3000, 2);
+            let short = ascending(!len, len as usize, 1 + 10_000 / (len + 1));
+            check_both_widths(kernels, &long, &short, 0);
+        }
+    }
+}
+
+#[test]
+fn popcounts() {
+    let (a, b) = ([random(1, 100), vec![u64::MAX; 60]].concat(), random(2, 160));
+    for kernels in back_ends() {
+        for window in windows() {
+            let (a, b) = (&a[window.clone()], &b[..window.len()]);
+            let naive = |f: fn(u64, u64) -> u64| -> u64 {
+                a.iter().zip(b).map(|(&a, &b)| u64::from(f(a, b).count_ones())).sum()
+            };
+            assert_eq!(kernels.popcount(a), naive(|a, _| a), "{kernels:?}");
+            assert_eq!(kernels.and_popcount(a, b), naive(|a, b| a & b), "{kernels:?}");
+            assert_eq!(kernels.xor_popcount(a, b), naive(|a, b| a ^ b), "{kernels:?}");
+        }
+    }
+}
+
+#[test]
+fn threshold_filters() {
+    let values = random(3, 160);
+    let narrow: Vec<u32> = values.iter().map(|&value| (value >> 32) as u32).collect();
+    for kernels in back_ends() {
+        for window in windows() {
+            for limit in [0, values[20], 1 << 63, u64::MAX] {
+                let (wide, mut kept) = (&values[window.clone()], Vec::new());
+                kernels.keep_below(wide, limit, &mut kept);
+                assert!(kept.iter().eq(wide.iter().filter(|&&value| value < limit)), "{kernels:?}");
+
+                let (narrow, least, mut places) =
+                    (&narrow[window.clone()], (limit >> 32) as u32, Vec::new());
+                kernels.find_at_least(narrow, least, &mut places);
+                let expected = (0..narrow.len() as u32).filter(|&i| narrow[i as usize] >= least);
+                assert!(places.into_iter().eq(expected), "{kernels:?}");
+            }
+        }
+    }
+}
+
+#[test]
+fn column_sums() {
+    let columns: Vec<Vec<u64>> =
+        (0..600).map(|seed| [vec![u64::MAX], random(seed, 2)].concat()).collect();
+    let columns: Vec<&[u64]> = columns.iter().map(Vec::as_slice).collect();
+    for kernels in back_ends() {
+        for (used, len) in
+            [0, 1, 7, 255, 256, 600].into_iter().flat_map(|n| (0..200).map(move |len| (n, len)))
+        {
+            let mut counts = vec![5; len];
+            kernels.add_columns(&columns[..used], &mut counts);
+            let holders =
+                |i| columns[..used].iter().filter(|column| BitSet::test(column, i)).count();
+            assert!(counts.into_iter().eq((0..len).map(|i| 5 + holders(i) as u32)), "{kernels:?}");
+        }
+    }
+}
+
+#[test]
+fn bit_sets() {
+    let (mut a, mut b) = (BitSet::new(200), BitSet::new(70));
+    assert_eq!([0, 64, 199, 64].map(|value| a.insert(value)), [true, true, true, false]);
+    b.insert(64);
+    assert_eq!(a.iter().collect::<Vec<_>>(), [0, 64, 199]);
+    assert_eq!((a.count(), a.intersection_count(&b)), (3, 1));
+    assert!(a.contains(199) && !a.contains(1) && !b.contains(199));
+}
