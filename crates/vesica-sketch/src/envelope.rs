@@ -1,0 +1,138 @@
+//! What every stored sketch starts and ends with: magic, version, kind, scheme and checksum.
+//!
+//! The magic, the version's place and the checksum are the same in every version, so that a newer
+//! file can be told from a damaged one.
+
+use std::fmt;
+
+use crate::{Error, Scheme, error::intact, theta};
+
+/// The format version that this release writes, and the newest that it reads.
+pub const FORMAT_VERSION: u16 = 1;
+
+/// Not text, and changed by any tool that rewrites line ends.
+const MAGIC: [u8; 8] = *b"\x89VSK\r\n\x1a\n";
+
+/// A kind of stored sketch.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Kind {
+    /// Apache DataSketches' compact Theta.
+    Theta = 0,
+    /// A [`Sketch`](crate::Sketch).
+    Kmv = 1,
+}
+
+impl Kind {
+    const OURS: &[Kind] = &[Kind::Kmv];
+
+    /// Whether a file that starts with `head` is meant as a sketch, whole or not.
+    pub fn is_sketch(head: &[u8]) -> bool {
+        let is_cut_magic = head.len() < MAGIC.len() && !head.is_empty() && MAGIC.starts_with(head);
+        is_cut_magic || head.starts_with(&MAGIC[..4]) || theta::is_theta(head)
+    }
+
+    /// The kind of sketch in `bytes`.
+    pub fn of(bytes: &[u8]) -> Result<Self, Error> {
+        if theta::is_theta(bytes) { Ok(Self::Theta) } else { Ok(open(bytes)?.0) }
+    }
+
+    /// The format version of the sketch in `bytes`, by its own format's numbering.
+    pub fn version_of(bytes: &[u8]) -> Result<u16, Error> {
+        match Self::of(bytes)? {
+            Self::Theta => Ok(bytes[1].into()),
+            _ => Ok(u16::from_le_bytes([bytes[8], bytes[9]])),
+        }
+    }
+}
+
+impl fmt::Display for Kind {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Theta => "theta",
+            Self::Kmv => "kmv",
+        })
+    }
+}
+
+/// Wraps what `body` writes. The body starts at a multiple of 8.
+pub(crate) fn seal(kind: Kind, scheme: Scheme, body: impl FnOnce(&mut Vec<u8>)) -> Vec<u8> {
+    let mut bytes = MAGIC.to_vec();
+    bytes.extend(FORMAT_VERSION.to_le_bytes());
+    bytes.extend([kind as u8, 0, 0]);
+    bytes.extend(scheme.to_bytes());
+    body(&mut bytes);
+    bytes.extend(crc32fast::hash(&bytes).to_le_bytes());
+    bytes
+}
+
+/// Checks the envelope and returns the body.
+pub(crate) fn unseal(bytes: &[u8], expected: Kind) -> Result<(Scheme, Reader<'_>), Error> {
+    if theta::is_theta(bytes) {
+        return Err(Error::WrongKind { expected, found: Kind::Theta });
+    }
+    let (found, scheme, body) = open(bytes)?;
+    if found == expected { Ok((scheme, body)) } else { Err(Error::WrongKind { expected, found }) }
+}
+
+fn open(bytes: &[u8]) -> Result<(Kind, Scheme, Reader<'_>), Error> {
+    if !Kind::is_sketch(bytes) {
+        return Err(Error::NotASketch);
+    }
+    let (covered, checksum) = bytes.split_last_chunk().ok_or(CUT_SHORT)?;
+    let is_whole = crc32fast::hash(covered) == u32::from_le_bytes(*checksum);
+    intact(is_whole, "its checksum does not match, so it was cut or changed")?;
+    let mut reader = Reader(covered);
+    intact(reader.array()? == MAGIC, "its magic number is wrong")?;
+    match u16::from_le_bytes(reader.array()?) {
+        0 => return Err(Error::Damaged("its format version is 0")),
+        1..=FORMAT_VERSION => {}
+        newer => return Err(Error::NewerVersion(newer)),
+    }
+    let code = reader.array()?;
+    let kind = Kind::OURS.iter().find(|&&kind| [kind as u8, 0, 0] == code);
+    let &kind = kind.ok_or(Error::Damaged("its kind is unknown"))?;
+    let scheme =
+        Scheme::from_bytes(reader.array()?).ok_or(Error::Damaged("its hash is unknown"))?;
+    Ok((kind, scheme, reader))
+}
+
+const CUT_SHORT: Error = Error::Damaged("it is cut short");
+
+/// Little-endian fields, taken from the front.
+pub(crate) struct Reader<'a>(pub(crate) &'a [u8]);
+
+impl<'a> Reader<'a> {
+    pub(crate) fn bytes(&mut self, len: usize) -> Result<&'a [u8], Error> {
+        self.0.split_off(..len).ok_or(CUT_SHORT)
+    }
+
+    pub(crate) fn array<const N: usize>(&mut self) -> Result<[u8; N], Error> {
+        self.bytes(N)?.try_into().map_err(|_| CUT_SHORT)
+    }
+
+    pub(crate) fn u64(&mut self) -> Result<u64, Error> {
+        self.array().map(u64::from_le_bytes)
+    }
+
+    /// The bytes of `count` words. They exist before anything is allocated for them.
+    pub(crate) fn word_bytes(&mut self, count: u64) -> Result<&'a [u8], Error> {
+        self.bytes(usize::try_from(count.saturating_mul(8)).map_err(|_| CUT_SHORT)?)
+    }
+
+    pub(crate) fn words(&mut self, count: u64) -> Result<Vec<u64>, Error> {
+        Ok(decode_words(self.word_bytes(count)?))
+    }
+
+    pub(crate) fn finish(self) -> Result<(), Error> {
+        intact(self.0.is_empty(), "bytes follow its end")
+    }
+}
+
+pub(crate) fn decode_words(bytes: &[u8]) -> Vec<u64> {
+    bytes.as_chunks().0.iter().map(|word| u64::from_le_bytes(*word)).collect()
+}
+
+pub(crate) fn put_words(bytes: &mut Vec<u8>, words: &[u64]) {
+    bytes.extend(words.iter().flat_map(|word| word.to_le_bytes()));
+}

@@ -1,0 +1,79 @@
+//! What can go wrong with a sketch.
+
+use crate::{FORMAT_VERSION, Kind};
+
+/// A bad parameter, an unlike sketch, or bytes that are no whole sketch.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// A whole-number parameter lies outside its range.
+    #[error("{name} must be from {least} to {most}, not {found}")]
+    OutOfRange {
+        /// The parameter.
+        name: &'static str,
+        /// Its least value.
+        least: u64,
+        /// Its greatest value.
+        most: u64,
+        /// What it was.
+        found: u64,
+    },
+    /// The sketches hash their values differently.
+    #[error("the sketches cannot be combined: {0}")]
+    Mismatch(#[from] vesica_hash::Mismatch),
+    /// The counts are impossible.
+    #[error(transparent)]
+    Estimate(#[from] vesica_estimate::Error),
+    /// Input declared free of repeats has one.
+    #[error("a value repeats, though the input was declared distinct")]
+    Repeat,
+    /// The bytes are in no sketch format.
+    #[error("this is not a sketch")]
+    NotASketch,
+    /// The bytes hold another kind of sketch than the one asked for.
+    #[error("this is a {found} sketch, where a {expected} sketch is needed")]
+    WrongKind {
+        /// The kind asked for.
+        expected: Kind,
+        /// The kind stored.
+        found: Kind,
+    },
+    /// A later release wrote the bytes.
+    #[error(
+        "this sketch has the newer format version {0}, and this release reads up to {FORMAT_VERSION}; upgrade Vesica"
+    )]
+    NewerVersion(u16),
+    /// The bytes were cut or changed.
+    #[error("the sketch is damaged: {0}")]
+    Damaged(&'static str),
+    /// A view needs its bytes at a multiple of 8, on a little-endian machine.
+    #[error("these bytes cannot be viewed in place; copy them with Sketch::from_bytes")]
+    Misaligned,
+    /// A Theta sketch was made with another seed.
+    #[error(
+        "the Theta sketch was not made with seed {seed} (its seed hash is {found:#06x}); give the seed it was made with"
+    )]
+    ThetaSeed {
+        /// The seed offered.
+        seed: u64,
+        /// The seed hash stored.
+        found: u16,
+    },
+    /// The Theta format cannot express this sketch.
+    #[error("the Theta format cannot hold {0}")]
+    NotTheta(&'static str),
+}
+
+pub(crate) fn check_range(
+    name: &'static str,
+    found: u64,
+    least: u64,
+    most: u64,
+) -> Result<(), Error> {
+    let inside = (least..=most).contains(&found);
+    if inside { Ok(()) } else { Err(Error::OutOfRange { name, least, most, found }) }
+}
+
+pub(crate) fn intact(holds: bool, otherwise: &'static str) -> Result<(), Error> {
+    if holds { Ok(()) } else { Err(Error::Damaged(otherwise)) }
+}

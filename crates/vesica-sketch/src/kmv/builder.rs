@@ -1,0 +1,218 @@
+//! Building a sketch from a stream.
+
+use vesica_hash::HASH_LIMIT;
+use vesica_kernels::{Backend, Kernels};
+
+use super::{Sketch, check_k, ops::merge_sorted, threshold_for};
+use crate::{Error, Hasher, KeyType, Normalization, Scheme};
+
+/// Integers are hashed this many at a time, which keeps their hashes in the first-level cache.
+const BATCH: usize = 256;
+
+/// Fewer candidates than this are not worth a sort.
+const MIN_PENDING: usize = 512;
+
+/// Collects values into a [`Sketch`].
+///
+/// Nearly every value costs a hash and a comparison. The few that pass the threshold wait in a
+/// buffer, and are sorted in together. A bottom-k builder holds about 24 bytes per k.
+#[derive(Clone, Debug)]
+pub struct Builder {
+    hasher: Hasher,
+    backend: Backend,
+    /// The sample as of the last time that `pending` was sorted in.
+    settled: Sketch,
+    pending: Vec<u64>,
+    pending_limit: usize,
+    added: u64,
+    smallest_repeat: u64,
+}
+
+impl Builder {
+    /// Keeps the `k` smallest hashes.
+    pub fn new(k: usize) -> Result<Self, Error> {
+        check_k(k)?;
+        Ok(Self::start(Some(k), HASH_LIMIT))
+    }
+
+    /// Keeps each value with chance `rate`, however many that makes.
+    pub fn with_rate(rate: f64) -> Result<Self, Error> {
+        Ok(Self::start(None, threshold_for(rate)?))
+    }
+
+    /// Keeps every hash, so that every answer is exact.
+    pub fn exact() -> Self {
+        Self::start(None, HASH_LIMIT)
+    }
+
+    fn start(k: Option<usize>, threshold: u64) -> Self {
+        let hasher = Hasher::default();
+        Self {
+            hasher,
+            backend: Backend::detect(),
+            settled: Sketch {
+                scheme: hasher.scheme(),
+                threshold,
+                k,
+                size: None,
+                hashes: Vec::new(),
+            },
+            pending: Vec::new(),
+            pending_limit: MIN_PENDING,
+            added: 0,
+            smallest_repeat: HASH_LIMIT,
+        }
+    }
+
+    /// Hashes with `hasher`.
+    ///
+    /// # Panics
+    ///
+    /// If a value was already added.
+    pub fn hasher(mut self, hasher: Hasher) -> Self {
+        assert_eq!(self.added, 0, "the hasher must be chosen before any value is added");
+        let Scheme { keys, normalization, .. } = self.settled.scheme;
+        self.settled.scheme = hasher.scheme().with_keys(keys).with_normalization(normalization);
+        Self { hasher, ..self }
+    }
+
+    /// Records the key type, which otherwise follows from the values added.
+    pub fn keys(mut self, keys: KeyType) -> Self {
+        self.note_keys(keys);
+        self
+    }
+
+    /// Records that the caller folds values this way before adding them.
+    pub fn normalization(mut self, normalization: Normalization) -> Self {
+        self.settled.scheme.normalization = normalization;
+        self
+    }
+
+    /// Runs on a given back end. The sketch is the same on all.
+    pub fn backend(self, backend: Backend) -> Self {
+        Self { backend, ..self }
+    }
+
+    /// How the values are hashed.
+    pub fn scheme(&self) -> Scheme {
+        self.settled.scheme
+    }
+
+    /// Adds a text or binary value. The empty value is skipped, as DataSketches skips it.
+    #[inline]
+    pub fn add(&mut self, value: impl AsRef<[u8]>) {
+        let value = value.as_ref();
+        if !value.is_empty() {
+            self.note_keys(KeyType::Text);
+            self.add_hash(self.hasher.hash_bytes(value));
+        }
+    }
+
+    /// Adds an integer. It is a different value from its text.
+    #[inline]
+    pub fn add_int(&mut self, value: i64) {
+        self.note_keys(KeyType::Int);
+        self.add_hash(self.hasher.hash_int(value));
+    }
+
+    /// Adds many integers, on the vector path.
+    pub fn add_ints(&mut self, values: &[i64]) {
+        let mut hashes = [0; BATCH];
+        for batch in values.chunks(BATCH) {
+            self.note_keys(KeyType::Int);
+            self.hasher.hash_ints_on(self.backend, batch, &mut hashes[..batch.len()]);
+            self.add_hashes(&hashes[..batch.len()]);
+        }
+    }
+
+    /// Adds a hash that this builder's hasher made.
+    #[inline]
+    pub fn add_hash(&mut self, hash: u64) {
+        self.added += 1;
+        if hash < self.settled.threshold {
+            self.pending.push(hash);
+            self.settle_if_full();
+        }
+    }
+
+    /// Adds hashes that this builder's hasher made.
+    pub fn add_hashes(&mut self, hashes: &[u64]) {
+        self.added += hashes.len() as u64;
+        for batch in hashes.chunks(BATCH) {
+            Kernels::new(self.backend).keep_below(batch, self.settled.threshold, &mut self.pending);
+            self.settle_if_full();
+        }
+    }
+
+    /// Takes in all that another builder was given, as when threads share one input.
+    pub fn absorb(&mut self, mut other: Self) -> Result<(), Error> {
+        let (ours, theirs) = (self.settled.scheme, other.settled.scheme);
+        ours.with_keys(KeyType::Unknown).combine(theirs.with_keys(KeyType::Unknown))?;
+        other.settle();
+        self.note_keys(theirs.keys);
+        self.added += other.added;
+        self.smallest_repeat = self.smallest_repeat.min(other.smallest_repeat);
+        self.settled.threshold = self.settled.threshold.min(other.settled.threshold);
+        self.settled.k = self.settled.k.into_iter().chain(other.settled.k).min();
+        self.settle();
+        self.merge_in(&other.settled.hashes);
+        Ok(())
+    }
+
+    /// Sorts in the values that are waiting. Threads can do this before one absorbs the rest.
+    #[inline(never)]
+    pub fn settle(&mut self) {
+        let mut pending = std::mem::take(&mut self.pending);
+        pending.sort_unstable();
+        pending.dedup_by(|a, b| {
+            if a == b {
+                self.smallest_repeat = self.smallest_repeat.min(*a);
+            }
+            a == b
+        });
+        self.merge_in(&pending);
+        pending.clear();
+        self.pending = pending;
+        self.pending_limit = self.settled.hashes.len().max(MIN_PENDING);
+    }
+
+    /// The sketch of the values added.
+    pub fn finish(mut self) -> Sketch {
+        self.settle();
+        self.settled
+    }
+
+    /// The sketch of values that had no repeats, so that their number is the set's size.
+    ///
+    /// A repeat within the sample is an error. One outside it cannot be seen.
+    pub fn finish_distinct(mut self) -> Result<Sketch, Error> {
+        self.settle();
+        if self.smallest_repeat < self.settled.threshold {
+            return Err(Error::Repeat);
+        }
+        self.settled.with_size(self.added)
+    }
+
+    #[inline]
+    fn note_keys(&mut self, keys: KeyType) {
+        if self.settled.scheme.keys != keys {
+            self.settled.scheme.keys = self.settled.scheme.keys | keys;
+        }
+    }
+
+    #[inline]
+    fn settle_if_full(&mut self) {
+        if self.pending.len() >= self.pending_limit {
+            self.settle();
+        }
+    }
+
+    fn merge_in(&mut self, sorted: &[u64]) {
+        if !sorted.is_empty() {
+            let (merged, smallest_shared) = merge_sorted(&self.settled.hashes, sorted);
+            self.smallest_repeat = self.smallest_repeat.min(smallest_shared);
+            self.settled.hashes = merged;
+        }
+        self.settled.trim();
+    }
+}

@@ -1,0 +1,53 @@
+//! The stored form: threshold, k, size and count as words, then the hashes.
+
+use super::{Sketch, SketchView};
+use crate::{
+    Error, Kind,
+    envelope::{decode_words, put_words, seal, unseal},
+};
+
+const NO_K: u64 = 0;
+const UNKNOWN_SIZE: u64 = u64::MAX;
+
+impl<H: AsRef<[u64]>> Sketch<H> {
+    /// The versioned, checksummed form: 60 bytes, and 8 for each hash.
+    pub fn to_bytes(&self) -> Vec<u8> {
+        seal(Kind::Kmv, self.scheme, |bytes| {
+            let (k, size) = (self.k.map_or(NO_K, |k| k as u64), self.size.unwrap_or(UNKNOWN_SIZE));
+            put_words(bytes, &[self.threshold, k, size, self.hashes().len() as u64]);
+            put_words(bytes, self.hashes());
+        })
+    }
+}
+
+impl Sketch {
+    /// Reads and checks what [`Sketch::to_bytes`] wrote.
+    pub fn from_bytes(bytes: &[u8]) -> Result<Self, Error> {
+        parse(bytes, |hashes| Ok(decode_words(hashes)))
+    }
+}
+
+impl<'a> SketchView<'a> {
+    /// Checks what [`Sketch::to_bytes`] wrote and reads it in place.
+    ///
+    /// The bytes must start at a multiple of 8, as those of a memory map do.
+    pub fn in_place(bytes: &'a [u8]) -> Result<Self, Error> {
+        parse(bytes, |hashes| {
+            let words = bytemuck::try_cast_slice(hashes).ok();
+            words.filter(|_| cfg!(target_endian = "little")).ok_or(Error::Misaligned)
+        })
+    }
+}
+
+fn parse<'a, H: AsRef<[u64]>>(
+    bytes: &'a [u8],
+    as_hashes: impl FnOnce(&'a [u8]) -> Result<H, Error>,
+) -> Result<Sketch<H>, Error> {
+    let (scheme, mut body) = unseal(bytes, Kind::Kmv)?;
+    let (threshold, k, size, count) = (body.u64()?, body.u64()?, body.u64()?, body.u64()?);
+    let hashes = as_hashes(body.word_bytes(count)?)?;
+    body.finish()?;
+    let k = (k != NO_K).then(|| usize::try_from(k).unwrap_or(usize::MAX));
+    Sketch { scheme, threshold, k, size: (size != UNKNOWN_SIZE).then_some(size), hashes }
+        .validated()
+}
