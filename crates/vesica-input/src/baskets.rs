@@ -1,0 +1,150 @@
+//! A file as baskets of items.
+
+use foldhash::fast::RandomState;
+use indexmap::IndexSet;
+
+use crate::{Error, Format, Location, Options, Problem, Records, Row, Tokens};
+
+/// How a file lists its baskets.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum BasketLayout {
+    /// Told from the file's first lines.
+    #[default]
+    Guess,
+    /// One basket a line, with spaces between the items, as in FIMI files.
+    Spaces,
+    /// One basket a line, with commas or another delimiter between the items.
+    Delimited,
+    /// A table with one row for each item of each basket.
+    Rows {
+        /// The column that names the basket.
+        basket: String,
+        /// The column that names the item.
+        item: String,
+    },
+}
+
+/// Baskets, with their items numbered in order of first appearance.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Baskets {
+    /// The name of each item.
+    pub items: Vec<Vec<u8>>,
+    /// The items of each basket. They may repeat.
+    pub baskets: Vec<Vec<u32>>,
+}
+
+#[derive(Default)]
+struct Numbering(IndexSet<Vec<u8>, RandomState>);
+
+impl Numbering {
+    fn number(&mut self, name: &[u8]) -> u32 {
+        self.0.get_index_of(name).unwrap_or_else(|| self.0.insert_full(name.to_vec()).0) as u32
+    }
+}
+
+impl Baskets {
+    /// Reads a file. Blank lines are not baskets.
+    pub fn read(
+        location: &Location,
+        layout: &BasketLayout,
+        options: &Options,
+    ) -> Result<Self, Error> {
+        if let BasketLayout::Rows { basket, item } = layout {
+            let is_text = options.format.or(Format::of_path(&location.path)).is_none();
+            let options = Options { assume_table: is_text, ..options.clone() };
+            let records = Records::open(&Location::file(&location.path), &options)?;
+            let columns = [records.find_column(basket)?, records.find_column(item)?];
+            return Self::from_rows(records, columns);
+        }
+        let format = options.format.or(Format::of_path(&location.path));
+        let is_spaced = *layout == BasketLayout::Spaces || format == Some(Format::Lines);
+        let as_lists =
+            Options { assume_table: !is_spaced, lists: true, no_header: true, ..options.clone() };
+        let as_lines = Options { format: Some(Format::Lines), ..options.clone() };
+        let records = Records::open(location, if is_spaced { &as_lines } else { &as_lists })?;
+        let is_typed = !is_spaced && !records.is_delimited_text();
+        if is_typed {
+            return match records.columns().map(<[_]>::len) {
+                Some(2) => Self::from_rows(Records::open(location, options)?, [0, 1]),
+                _ => Err(Problem::BasketColumnsNeeded.at(location.file_label(), None)),
+            };
+        }
+
+        // Spaces split a line only in a file that has no delimiter and is not named as a table.
+        let is_undelimited = records.columns().is_some_and(|columns| columns.len() <= 1);
+        let splits =
+            is_spaced || (is_undelimited && format.is_none() && *layout == BasketLayout::Guess);
+        let (mut items, mut baskets) = (Numbering::default(), Vec::new());
+        records.for_each(|row| {
+            let basket = items_of(row, splits, &mut items)?;
+            baskets.extend((!basket.is_empty()).then_some(basket));
+            Ok(())
+        })?;
+        let read = Self { items: items.0.into_iter().collect(), baskets };
+        if *layout != BasketLayout::Guess || splits || !read.looks_like_rows() {
+            return Ok(read);
+        }
+        options.monitor.note(format!(
+            "{}: read as (basket, item) rows under a header, a guess; --baskets overrides it",
+            location.file_label()
+        ));
+        Ok(read.regrouped())
+    }
+
+    fn from_rows(records: Records, [basket, item]: [usize; 2]) -> Result<Self, Error> {
+        let (mut names, mut items, mut baskets) =
+            (Numbering::default(), Numbering::default(), Vec::new());
+        records.for_each(|row| {
+            row.with_value(basket, |name| {
+                let index = names.number(name) as usize;
+                baskets.resize(baskets.len().max(index + 1), Vec::new());
+                row.with_value(item, |item| {
+                    baskets[index].push(items.number(item));
+                    Ok(())
+                })
+            })
+        })?;
+        Ok(Self { items: items.0.into_iter().collect(), baskets })
+    }
+
+    /// Whether every line has two cells, the first line's occur nowhere else, and the first column
+    /// repeats.
+    fn looks_like_rows(&self) -> bool {
+        let Some((header, rows)) = self.baskets.split_first() else { return false };
+        let is_row =
+            |row: &Vec<u32>| row.len() == 2 && !row.iter().any(|cell| header.contains(cell));
+        let firsts: IndexSet<u32, RandomState> = rows.iter().map(|row| row[0]).collect();
+        header.len() == 2 && rows.iter().all(is_row) && firsts.len() < rows.len()
+    }
+
+    fn regrouped(self) -> Self {
+        let (mut names, mut items, mut baskets) =
+            (Numbering::default(), Numbering::default(), Vec::new());
+        for row in &self.baskets[1..] {
+            let index = names.number(&self.items[row[0] as usize]) as usize;
+            baskets.resize(baskets.len().max(index + 1), Vec::new());
+            baskets[index].push(items.number(&self.items[row[1] as usize]));
+        }
+        Self { items: items.0.into_iter().collect(), baskets }
+    }
+}
+
+fn items_of(row: Row<'_>, splits: bool, items: &mut Numbering) -> Result<Vec<u32>, Problem> {
+    let mut basket = Vec::new();
+    for column in 0..row.len() {
+        if splits {
+            Tokens::Whitespace.split(row.raw(column), |item| {
+                let item = row.cleaner().clean(item);
+                basket.extend((!item.is_empty()).then(|| items.number(&item)));
+            });
+        } else {
+            row.with_value(column, |item| {
+                basket.push(items.number(item));
+                Ok(())
+            })?;
+        }
+    }
+    Ok(basket)
+}

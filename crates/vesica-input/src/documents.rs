@@ -1,0 +1,68 @@
+//! A file as documents: one a line, or one for the whole file.
+
+use crate::{Cleaner, Emit, Records, Row, Stop};
+
+/// How a file is cut into documents.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Cut {
+    /// Each line or row is a document.
+    Lines,
+    /// The file is one document, which comes in stretches that end at line ends.
+    Stretches,
+    /// The file is one document, which comes whole.
+    Whole,
+}
+
+impl Records {
+    /// Folds the documents into parts on all threads, and emits the parts in order.
+    ///
+    /// `add` gets each document's line and text. A row's text is its chosen column, or else all
+    /// its cells.
+    pub fn documents<T: Default + Send>(
+        self,
+        cut: Cut,
+        add: impl Fn(&mut T, u64, &[u8]) + Sync,
+        emit: Emit<'_, T>,
+    ) -> Result<(), Stop> {
+        let column = self.chosen_column();
+        let add = |part: &mut T, cleaner: &Cleaner, line, text: &[u8]| {
+            add(part, line, &cleaner.fold_text(text))
+        };
+        if cut == Cut::Whole {
+            let (mut text, mut part, cleaner) =
+                (Vec::new(), T::default(), self.parser().cleaner.clone());
+            self.for_each(|row| {
+                append_text(row, column, &mut text);
+                Ok(())
+            })?;
+            add(&mut part, &cleaner, 1, &text);
+            return emit(part);
+        }
+        self.map_in_order(
+            |parser, batch| {
+                let (mut text, mut part) = (Vec::new(), T::default());
+                parser.rows(batch, |row| {
+                    append_text(row, column, &mut text);
+                    if cut == Cut::Lines {
+                        add(&mut part, &parser.cleaner, row.line(), &text);
+                        text.clear();
+                    }
+                    Ok(())
+                })?;
+                if cut == Cut::Stretches {
+                    add(&mut part, &parser.cleaner, batch.first_line, &text);
+                }
+                Ok(part)
+            },
+            emit,
+        )
+    }
+}
+
+fn append_text(row: Row<'_>, column: Option<usize>, text: &mut Vec<u8>) {
+    for column in column.map_or(0..row.len(), |column| column..column + 1) {
+        text.extend(row.raw(column));
+        text.push(b'\n');
+    }
+}

@@ -1,0 +1,157 @@
+//! What can be wrong with an input, and where.
+
+use std::{fmt, io};
+
+use crate::limits::{MAX_COLUMNS, MAX_EXPANSION, MAX_RECORD_BYTES};
+
+/// A problem, with the file and line at which it was met.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Error {
+    /// The file as the user named it.
+    pub file: String,
+    /// The line or row, counted from 1.
+    pub line: Option<u64>,
+    /// What is wrong.
+    pub problem: Problem,
+}
+
+/// What is wrong with an input.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Problem {
+    /// There is no such file.
+    #[error("no such file; check the path")]
+    Missing,
+    /// Reading failed.
+    #[error("cannot be read: {0}")]
+    Io(io::Error),
+    /// A folder was given where one file is needed.
+    #[error("this is a folder; name a file in it")]
+    Folder,
+    /// A file does not lie under the root that names are relative to.
+    #[error("this is not under {0}; give a --root that holds it")]
+    OutsideRoot(String),
+    /// A table of baskets does not have exactly two columns.
+    #[error("name the columns of baskets and items, with --basket and --item")]
+    BasketColumnsNeeded,
+    /// The content is neither text nor a known format.
+    #[error(
+        "this is binary data in no known format; if it is text, give --encoding or --input-format"
+    )]
+    Binary,
+    /// A saved sketch was given where the values themselves are needed.
+    #[error("this is a saved sketch, but the values themselves are needed here")]
+    Sketch,
+    /// The format needs a cargo feature that is off.
+    #[error("reading this needs the `{0}` feature of vesica-input")]
+    FeatureOff(&'static str),
+    /// The file breaks the rules of its format.
+    #[error("not valid {format}: {cause}")]
+    Malformed {
+        /// The format.
+        format: &'static str,
+        /// What its reader found.
+        cause: String,
+    },
+    /// The bytes are not valid in the encoding in use.
+    #[error("the text is not valid {0}; name its encoding with --encoding")]
+    Encoding(&'static str),
+    /// A quoted field never ends.
+    #[error("a quoted field starts here and never ends; close it, or double the quote")]
+    UnclosedQuote,
+    /// The table has no such column.
+    #[error("no column {wanted:?}; the columns are {}", Names(found))]
+    NoSuchColumn {
+        /// The name asked for.
+        wanted: String,
+        /// The names there are.
+        found: Vec<String>,
+    },
+    /// The table has several columns, and none was named.
+    #[error("name a column, as in FILE:COLUMN, or give --input-format lines; the columns are {}", Names(.0))]
+    ColumnNeeded(Vec<String>),
+    /// A value has two readings, and its column does not settle which.
+    #[error("{value:?} could be {readings}, and its column does not settle which; {fix}")]
+    Ambiguous {
+        /// The value.
+        value: String,
+        /// The readings.
+        readings: &'static str,
+        /// What to do.
+        fix: &'static str,
+    },
+    /// A value is not of the type needed.
+    #[error("{value:?} is not {expected}")]
+    BadValue {
+        /// The value, cut short if it is long.
+        value: String,
+        /// What it should be.
+        expected: &'static str,
+    },
+    /// A line or row is too long.
+    #[error("a line or row is longer than the limit of {} MiB; check its line ends and quotes", MAX_RECORD_BYTES >> 20)]
+    RecordTooLong,
+    /// A table is too wide.
+    #[error("there are more than {MAX_COLUMNS} columns, which is the limit")]
+    TooManyColumns,
+    /// Compressed input grows too much.
+    #[error(
+        "it expands more than {MAX_EXPANSION} times, which is the limit; if that is right, decompress it first"
+    )]
+    Expansion,
+}
+
+impl Problem {
+    /// `value` is not what was `expected`.
+    pub fn bad_value(value: &[u8], expected: &'static str) -> Self {
+        let value = String::from_utf8_lossy(value).chars().take(60).collect();
+        Self::BadValue { value, expected }
+    }
+
+    pub(crate) fn malformed(format: &'static str, cause: impl fmt::Display) -> Self {
+        Self::Malformed { format, cause: cause.to_string() }
+    }
+
+    /// This problem, placed in a file.
+    pub fn at(self, file: impl fmt::Display, line: Option<u64>) -> Error {
+        Error { file: file.to_string(), line, problem: self }
+    }
+}
+
+// Readers can only return `io::Error`, so problems travel through them inside one.
+impl From<io::Error> for Problem {
+    fn from(error: io::Error) -> Self {
+        match error.downcast::<Self>() {
+            Ok(problem) => problem,
+            Err(error) if error.kind() == io::ErrorKind::NotFound => Self::Missing,
+            Err(error) if error.kind() == io::ErrorKind::IsADirectory => Self::Folder,
+            Err(error) => Self::Io(error),
+        }
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.line {
+            Some(line) => write!(f, "{}, line {line}: {}", self.file, self.problem),
+            None => write!(f, "{}: {}", self.file, self.problem),
+        }
+    }
+}
+
+impl std::error::Error for Error {}
+
+struct Names<'a>(&'a [String]);
+
+impl fmt::Display for Names<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        const SHOWN: usize = 20;
+        let shown: Vec<_> = self.0.iter().take(SHOWN).map(|name| format!("{name:.60}")).collect();
+        match self.0.len() {
+            0 => f.write_str("none"),
+            1..=SHOWN => f.write_str(&shown.join(", ")),
+            all => write!(f, "{} and {} more", shown.join(", "), all - SHOWN),
+        }
+    }
+}

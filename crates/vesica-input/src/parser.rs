@@ -1,0 +1,228 @@
+//! From a batch of bytes to rows of values.
+
+use std::{
+    collections::HashMap,
+    sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed},
+};
+
+use crate::{
+    Cleaner, Error, Options, Problem,
+    clean::{Conventions, trim},
+    options::Notes,
+    text::{Splitter, json, line_ends},
+};
+
+/// Whole records, ready for any thread to parse.
+#[derive(Debug, Default)]
+pub struct Batch {
+    /// Text that ends with a line end, or the cells of a typed format back to back.
+    pub(crate) bytes: Vec<u8>,
+    /// For a typed format, where each cell ends.
+    pub(crate) ends: Vec<usize>,
+    pub(crate) first_line: u64,
+}
+
+impl Batch {
+    /// The line or row at which the batch starts, counted from 1.
+    pub fn first_line(&self) -> u64 {
+        self.first_line
+    }
+}
+
+#[derive(Debug)]
+pub(crate) enum Syntax {
+    Lines,
+    Delimited(Option<u8>),
+    Json {
+        columns: HashMap<String, usize>,
+        seen_any: AtomicBool,
+    },
+    #[cfg_attr(not(any(feature = "parquet", feature = "xlsx")), expect(dead_code))]
+    Cells,
+}
+
+impl Syntax {
+    pub(crate) fn json(columns: &[String]) -> Self {
+        Self::Json { columns: columns.iter().cloned().zip(0..).collect(), seen_any: false.into() }
+    }
+}
+
+/// Splits one file's batches into rows. Threads share it.
+#[derive(Debug)]
+pub struct Parser {
+    pub(crate) syntax: Syntax,
+    pub(crate) cleaner: Cleaner,
+    /// One for each column.
+    pub(crate) conventions: Vec<Conventions>,
+    pub(crate) notes: Notes,
+    reads_whole_rows: bool,
+    first_overlong_row: AtomicU64,
+}
+
+impl Parser {
+    pub(crate) fn new(syntax: Syntax, width: usize, options: &Options, notes: Notes) -> Self {
+        Self {
+            syntax,
+            cleaner: Cleaner::new(options),
+            conventions: vec![Conventions::default(); width],
+            notes,
+            reads_whole_rows: options.lists,
+            first_overlong_row: u64::MAX.into(),
+        }
+    }
+
+    pub(crate) fn file(&self) -> &str {
+        &self.notes.file
+    }
+
+    /// Visits the rows of `batch` in order. A problem is given its file and line.
+    #[inline]
+    pub fn rows(
+        &self,
+        batch: &Batch,
+        mut visit: impl FnMut(Row<'_>) -> Result<(), Problem>,
+    ) -> Result<(), Error> {
+        if !matches!(self.syntax, Syntax::Lines) {
+            return self.table_rows(batch, &mut visit);
+        }
+        // Plain lines are the hot path, so only they are compiled into the caller.
+        let mut start = 0;
+        for (line, end) in (batch.first_line..).zip(line_ends(&batch.bytes)) {
+            let row = Row {
+                parser: self,
+                line,
+                bytes: &batch.bytes,
+                bounds: &[start, end],
+                may_hold_cr: false,
+            };
+            visit(row).map_err(|problem| problem.at(self.file(), Some(line)))?;
+            start = end + 1;
+        }
+        Ok(())
+    }
+
+    fn table_rows(
+        &self,
+        batch: &Batch,
+        visit: &mut dyn FnMut(Row<'_>) -> Result<(), Problem>,
+    ) -> Result<(), Error> {
+        let width = self.conventions.len();
+        let may_hold_cr = matches!(self.syntax, Syntax::Json { .. })
+            || memchr::memchr(b'\r', &batch.bytes).is_some();
+        let mut emit = |line, bytes: &[u8], bounds: &[usize]| {
+            let row = Row { parser: self, line, bytes, bounds, may_hold_cr };
+            if (width..row.len()).any(|column| !trim(row.raw(column)).is_empty()) {
+                self.first_overlong_row.fetch_min(line, Relaxed);
+            }
+            visit(row).map_err(|problem| problem.at(self.file(), Some(line)))
+        };
+        match &self.syntax {
+            Syntax::Delimited(delimiter) => {
+                let mut splitter = Splitter::new(&batch.bytes, *delimiter, batch.first_line);
+                while splitter
+                    .advance()
+                    .map_err(|problem| problem.at(self.file(), Some(splitter.line)))?
+                {
+                    emit(splitter.line, &splitter.cells, splitter.bounds())?;
+                }
+            }
+            Syntax::Json { columns, seen_any } => {
+                let (mut cells, mut bounds) = (Vec::new(), Vec::new());
+                for (line, text) in
+                    (batch.first_line..).zip(batch.bytes.split_inclusive(|&byte| byte == b'\n'))
+                {
+                    let found = json::select(text, columns, &mut cells, &mut bounds);
+                    if found.map_err(|problem| problem.at(self.file(), Some(line)))?
+                        && !seen_any.load(Relaxed)
+                    {
+                        seen_any.store(true, Relaxed);
+                    }
+                    emit(line, &cells, &bounds)?;
+                }
+            }
+            Syntax::Cells | Syntax::Lines => {
+                let rows = batch.ends.windows(width + 1).step_by(width.max(1));
+                (batch.first_line..)
+                    .zip(rows)
+                    .try_for_each(|(line, bounds)| emit(line, &batch.bytes, bounds))?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Reports what can be known only after the last row.
+    pub(crate) fn finish(&self) -> Result<(), Error> {
+        let line = self.first_overlong_row.load(Relaxed);
+        if line != u64::MAX && !self.reads_whole_rows {
+            self.notes.add(format_args!(
+                "line {line} has more cells than the header; such cells are not read"
+            ));
+        }
+        match &self.syntax {
+            Syntax::Json { columns, seen_any } if !seen_any.load(Relaxed) && columns.len() == 1 => {
+                let field = columns.keys().map(String::as_str).collect::<String>();
+                Err(Problem::bad_value(field.as_bytes(), "a field of any line")
+                    .at(self.file(), None))
+            }
+            _ => Ok(()),
+        }
+    }
+}
+
+/// One line or table row.
+#[derive(Clone, Copy, Debug)]
+pub struct Row<'a> {
+    parser: &'a Parser,
+    line: u64,
+    bytes: &'a [u8],
+    /// Cell `i` runs from `bounds[i]` to `bounds[i + 1]`.
+    bounds: &'a [usize],
+    may_hold_cr: bool,
+}
+
+impl<'a> Row<'a> {
+    /// The line on which the row starts, counted from 1.
+    pub fn line(&self) -> u64 {
+        self.line
+    }
+
+    /// The number of cells, which in a ragged table differs from the number of columns.
+    pub fn len(&self) -> usize {
+        self.bounds.len().saturating_sub(1)
+    }
+
+    /// Whether the row has no cell.
+    pub fn is_empty(&self) -> bool {
+        self.len() == 0
+    }
+
+    pub(crate) fn cleaner(&self) -> &'a Cleaner {
+        &self.parser.cleaner
+    }
+
+    /// A cell as it stands, decoded and unquoted. A missing cell is empty.
+    #[inline]
+    pub fn raw(&self, column: usize) -> &'a [u8] {
+        match self.bounds.get(column..column + 2) {
+            Some(bounds) => &self.bytes[bounds[0]..bounds[1]],
+            None => &[],
+        }
+    }
+
+    /// Calls `visit` with the cell, trimmed and normalised, unless it is empty or null.
+    #[inline(always)]
+    pub fn with_value(
+        &self,
+        column: usize,
+        visit: impl FnOnce(&[u8]) -> Result<(), Problem>,
+    ) -> Result<(), Problem> {
+        let mut value = trim(self.raw(column));
+        let cleaned;
+        if self.may_hold_cr || !self.parser.cleaner.only_trims() {
+            let conventions = self.parser.conventions.get(column).copied().unwrap_or_default();
+            cleaned = self.parser.cleaner.clean_in_column(value, conventions)?;
+            value = &cleaned;
+        }
+        if value.is_empty() { Ok(()) } else { visit(value) }
+    }
+}

@@ -1,0 +1,175 @@
+//! The flat columns of a Parquet file.
+
+use std::{fs::File, path::Path};
+
+use parquet::{
+    column::reader::{ColumnReader, ColumnReaderImpl},
+    data_type::DataType,
+    file::reader::{FileReader, SerializedFileReader},
+};
+
+use super::{Cells, guarded, parquet_text::Spelling};
+use crate::{
+    Batch, Problem,
+    columns::{find_column, name_columns},
+    limits::{self, MAX_RECORD_BYTES},
+    options::Notes,
+    parser::Syntax,
+    records::{Opened, Source},
+};
+
+const BATCH_CELLS: usize = 1 << 14;
+
+pub(super) fn open(path: &Path, wanted: Option<&str>, notes: &Notes) -> Result<Opened, Problem> {
+    let file = File::open(path)?;
+    let allowance = limits::expanded(file.metadata()?.len());
+    let file = SerializedFileReader::new(file).map_err(malformed)?;
+    let chunks = file.metadata().row_groups().iter().flat_map(|group| group.columns());
+    if chunks.map(|chunk| u128::from(chunk.uncompressed_size() as u64)).sum::<u128>()
+        > allowance.into()
+    {
+        return Err(Problem::Expansion);
+    }
+
+    let leaves = file.metadata().file_metadata().schema_descr().columns();
+    let (mut flat, lists): (Vec<usize>, _) =
+        (0..leaves.len()).partition(|&i| leaves[i].max_rep_level() == 0);
+    let paths: Vec<_> = flat.iter().map(|&i| leaves[i].path().string()).collect();
+    let mut names = name_columns(paths.iter().map(String::as_bytes));
+    if let Some(wanted) = wanted {
+        let found = find_column(&names, wanted, notes)?;
+        (flat, names) = (vec![flat[found]], vec![names.swap_remove(found)]);
+    } else if let Some(&list) = lists.first() {
+        notes.add(format_args!("lists and maps, such as {}, are not read", leaves[list].path()));
+    }
+    let describe = |index: usize| Column {
+        index,
+        present: leaves[index].max_def_level(),
+        spelling: Spelling::of(&leaves[index]),
+    };
+    let columns = flat.into_iter().map(describe).collect();
+    let table = Table { file, columns, readers: Vec::new(), next_group: 0, next_row: 1 };
+    let source = Source::Typed(Box::new(table));
+    Ok(Opened { source, syntax: Syntax::Cells, columns: Some(names), chosen: wanted.map(|_| 0) })
+}
+
+struct Table {
+    file: SerializedFileReader<File>,
+    columns: Vec<Column>,
+    /// One for each column, within the current row group.
+    readers: Vec<ColumnReader>,
+    next_group: usize,
+    next_row: u64,
+}
+
+struct Column {
+    index: usize,
+    /// The definition level of a value that is not null.
+    present: i16,
+    spelling: Spelling,
+}
+
+impl Cells for Table {
+    fn next(&mut self, batch: &mut Batch) -> Result<bool, Problem> {
+        guarded("Parquet", || {
+            while !self.fill(batch)? {
+                if self.next_group == self.file.num_row_groups() {
+                    return Ok(false);
+                }
+                let group = self.file.get_row_group(self.next_group).map_err(malformed)?;
+                let readers =
+                    self.columns.iter().map(|column| group.get_column_reader(column.index));
+                self.readers = readers.collect::<Result<_, _>>().map_err(malformed)?;
+                self.next_group += 1;
+            }
+            Ok(true)
+        })
+    }
+}
+
+impl Table {
+    fn fill(&mut self, batch: &mut Batch) -> Result<bool, Problem> {
+        let rows = BATCH_CELLS.div_ceil(self.columns.len().max(1));
+        let parts = self
+            .columns
+            .iter()
+            .zip(&mut self.readers)
+            .map(|(column, reader)| column.read(reader, rows));
+        let parts = parts.collect::<Result<Vec<_>, _>>()?;
+        let rows = parts.first().map_or(0, |part| part.ends.len() - 1);
+        if parts.iter().any(|part| part.ends.len() != rows + 1) {
+            return Err(malformed("its columns differ in length"));
+        }
+        batch.ends = vec![0];
+        for (row, part) in (0..rows).flat_map(|row| parts.iter().map(move |part| (row, part))) {
+            batch.bytes.extend(&part.bytes[part.ends[row]..part.ends[row + 1]]);
+            batch.ends.push(batch.bytes.len());
+        }
+        batch.first_line = self.next_row;
+        self.next_row += rows as u64;
+        Ok(rows > 0)
+    }
+}
+
+impl Column {
+    fn read(&self, reader: &mut ColumnReader, rows: usize) -> Result<Batch, Problem> {
+        let spelling = self.spelling;
+        match reader {
+            ColumnReader::BoolColumnReader(reader) => {
+                self.cells(reader, rows, |value, out| out.extend(value.to_string().bytes()))
+            }
+            ColumnReader::Int32ColumnReader(reader) => {
+                self.cells(reader, rows, |&value, out| spelling.int32(value, out))
+            }
+            ColumnReader::Int64ColumnReader(reader) => {
+                self.cells(reader, rows, |&value, out| spelling.int64(value, out))
+            }
+            ColumnReader::Int96ColumnReader(reader) => self.cells(reader, rows, Spelling::int96),
+            ColumnReader::FloatColumnReader(reader) => {
+                self.cells(reader, rows, |&value, out| Spelling::float(value, out))
+            }
+            ColumnReader::DoubleColumnReader(reader) => {
+                self.cells(reader, rows, |&value, out| Spelling::float(value, out))
+            }
+            ColumnReader::ByteArrayColumnReader(reader) => {
+                self.cells(reader, rows, |value, out| spelling.bytes(value.data(), out))
+            }
+            ColumnReader::FixedLenByteArrayColumnReader(reader) => {
+                self.cells(reader, rows, |value, out| spelling.bytes(value.data(), out))
+            }
+        }
+    }
+
+    fn cells<T: DataType>(
+        &self,
+        reader: &mut ColumnReaderImpl<T>,
+        rows: usize,
+        spell: impl Fn(&T::T, &mut Vec<u8>),
+    ) -> Result<Batch, Problem> {
+        let (mut levels, mut values) = (Vec::new(), Vec::new());
+        let (rows, ..) =
+            reader.read_records(rows, Some(&mut levels), None, &mut values).map_err(malformed)?;
+        let (mut cells, mut values) = (Batch { ends: vec![0], ..Batch::default() }, values.iter());
+        for row in 0..rows {
+            let start = cells.bytes.len();
+            if levels.get(row).is_none_or(|&level| level == self.present) {
+                spell(
+                    values.next().ok_or_else(|| malformed("a value is missing"))?,
+                    &mut cells.bytes,
+                );
+            }
+            if cells.bytes.len() - start > MAX_RECORD_BYTES {
+                return Err(Problem::RecordTooLong);
+            } else if cells.bytes.len() > 16 * MAX_RECORD_BYTES {
+                // A dictionary lets a small file repeat one huge value.
+                return Err(Problem::Expansion);
+            }
+            cells.ends.push(cells.bytes.len());
+        }
+        Ok(cells)
+    }
+}
+
+fn malformed(cause: impl std::fmt::Display) -> Problem {
+    Problem::malformed("Parquet", cause)
+}
