@@ -38,6 +38,21 @@ pub enum Error {
         /// The elements there are said to be.
         universe: u64,
     },
+    /// A budget cannot give every set its least part.
+    #[error("the sets need at least {needed} entries, but the budget has {total}")]
+    BudgetTooSmall {
+        /// The fewest entries that meet the limits.
+        needed: u64,
+        /// The entries there are.
+        total: u64,
+    },
+    /// The solver did not find the maximum.
+    #[error("the maximum-likelihood solver did not converge; use the margin-free estimate")]
+    NoConvergence,
+}
+
+pub(crate) fn check_universe(needed: u64, universe: u64) -> Result<(), Error> {
+    if needed <= universe { Ok(()) } else { Err(Error::UniverseTooSmall { needed, universe }) }
 }
 
 pub(crate) fn require(

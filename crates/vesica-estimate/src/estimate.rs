@@ -51,6 +51,16 @@ impl Estimate {
         if self.exact { self } else { Self::between(value, self.low, self.high) }
     }
 
+    /// With a further, independent uncertainty on each side. The result is never exact.
+    pub fn widened(self, below: f64, above: f64) -> Self {
+        let Self { value, low, high, .. } = self;
+        Self::between(
+            value,
+            value - (value - low).hypot(below),
+            value + (high - value).hypot(above),
+        )
+    }
+
     /// This as a share of a known total. A share of nothing is 0.
     pub fn share_of(self, total: f64) -> Self {
         self.map(|part| ratio(part, total))

@@ -1,16 +1,25 @@
 #![doc = include_str!("../README.md")]
 #![forbid(unsafe_code)]
 
+mod clustered;
 mod error;
 mod estimate;
 mod interval;
+mod multi_way;
 mod pair;
 mod size;
+pub mod sizing;
 mod solve;
 mod tails;
+mod two_way;
+mod venn;
 
+pub use clustered::Clusters;
 pub use error::Error;
 pub use estimate::{Confidence, Estimate};
 pub use interval::{distinct_count, marked_count};
+pub use multi_way::{MAX_WAYS, MultiWay, Table};
 pub use pair::{Estimator, Overlap, PairSample};
 pub use size::Size;
+pub use two_way::{Measures, TwoWay, broder_resemblance};
+pub use venn::{MAX_VENN_SETS, Venn, VennFit, VennSample};

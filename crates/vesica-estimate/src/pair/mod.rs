@@ -4,7 +4,10 @@ mod intervals;
 mod likelihood;
 
 use crate::{
-    Confidence, Error, Estimate, Size, error::check_rate, estimate::ratio, interval::scale_up,
+    Confidence, Error, Estimate, Size,
+    error::{check_rate, check_universe},
+    estimate::ratio,
+    interval::scale_up,
 };
 
 /// How to estimate an intersection.
@@ -61,10 +64,8 @@ impl PairSample {
     /// Adds that both sets lie in a universe of this many elements, which can force an overlap.
     pub fn in_universe(self, universe: u64) -> Result<Self, Error> {
         let needed = (0..2).map(|i| self.sizes[i].own_sample().0.saturating_add(self.only[1 - i]));
-        match needed.max().filter(|&needed| needed > universe) {
-            Some(needed) => Err(Error::UniverseTooSmall { needed, universe }),
-            None => Ok(Self { universe: Some(universe), ..self }),
-        }
+        check_universe(needed.max().unwrap_or(0), universe)?;
+        Ok(Self { universe: Some(universe), ..self })
     }
 
     /// The sampled elements that both sets hold.
