@@ -6,7 +6,7 @@ use crate::{
     generic::{
         filter,
         intersect::{Count, intersect},
-        popcount,
+        min_hash, popcount,
     },
 };
 
@@ -63,6 +63,13 @@ impl Kernels {
     /// Appends the indices of the values that are at least `least` to `places`, in order.
     pub fn find_at_least(self, values: &[u32], least: u32, places: &mut Vec<u32>) {
         dispatch!(self.0, |simd| filter::find_at_least(simd, values, least, places));
+    }
+
+    /// Lowers `minima[i]` to the least value that hash function `i` gives any of `hashes`.
+    ///
+    /// That function multiplies bits 0 to 31 by `multipliers[i]`, and XORs in bits 31 to 62.
+    pub fn lower_minima(self, hashes: &[u64], multipliers: &[u32], minima: &mut [u32]) {
+        dispatch!(self.0, |_| min_hash::lower_minima(hashes, multipliers, minima));
     }
 
     /// How many values two strictly ascending slices share.

@@ -13,6 +13,9 @@ pub const FORMAT_VERSION: u16 = 1;
 /// Not text, and changed by any tool that rewrites line ends.
 const MAGIC: [u8; 8] = *b"\x89VSK\r\n\x1a\n";
 
+/// Stands in for a size that is not known.
+pub(crate) const UNKNOWN_SIZE: u64 = u64::MAX;
+
 /// A kind of stored sketch.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -21,10 +24,30 @@ pub enum Kind {
     Theta = 0,
     /// A [`Sketch`](crate::Sketch).
     Kmv = 1,
+    /// A [`PackedSketch`](crate::PackedSketch).
+    Packed = 2,
+    /// A [`CountedSketch`](crate::CountedSketch).
+    Counted = 3,
+    /// A [`MinHash`](crate::MinHash).
+    MinHash = 4,
+    /// A [`BBitMinHash`](crate::BBitMinHash).
+    BBitMinHash = 5,
+    /// A [`BlockSketch`](crate::gapped::BlockSketch).
+    Blocks = 6,
+    /// A [`ShiftedSketch`](crate::gapped::ShiftedSketch).
+    Shifted = 7,
 }
 
 impl Kind {
-    const OURS: &[Kind] = &[Kind::Kmv];
+    const OURS: &[Kind] = &[
+        Kind::Kmv,
+        Kind::Packed,
+        Kind::Counted,
+        Kind::MinHash,
+        Kind::BBitMinHash,
+        Kind::Blocks,
+        Kind::Shifted,
+    ];
 
     /// Whether a file that starts with `head` is meant as a sketch, whole or not.
     pub fn is_sketch(head: &[u8]) -> bool {
@@ -51,6 +74,12 @@ impl fmt::Display for Kind {
         f.write_str(match self {
             Self::Theta => "theta",
             Self::Kmv => "kmv",
+            Self::Packed => "packed",
+            Self::Counted => "counted",
+            Self::MinHash => "minhash",
+            Self::BBitMinHash => "b-bit minhash",
+            Self::Blocks => "blocks",
+            Self::Shifted => "shifted",
         })
     }
 }
@@ -113,6 +142,11 @@ impl<'a> Reader<'a> {
 
     pub(crate) fn u64(&mut self) -> Result<u64, Error> {
         self.array().map(u64::from_le_bytes)
+    }
+
+    /// A word that a range check will follow, so it may saturate.
+    pub(crate) fn usize(&mut self) -> Result<usize, Error> {
+        Ok(self.u64()?.try_into().unwrap_or(usize::MAX))
     }
 
     /// The bytes of `count` words. They exist before anything is allocated for them.

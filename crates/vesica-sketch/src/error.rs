@@ -21,6 +21,33 @@ pub enum Error {
     /// The sketches hash their values differently.
     #[error("the sketches cannot be combined: {0}")]
     Mismatch(#[from] vesica_hash::Mismatch),
+    /// The sketches were made with different parameters.
+    #[error("the sketches cannot be combined: their {0} differ")]
+    Unlike(&'static str),
+    /// Ids that should ascend do not.
+    #[error("the ids must ascend, without repeats")]
+    NotAscending,
+    /// A value was deleted that the multiset does not hold.
+    #[error("a value was deleted more often than it was added")]
+    NeverAdded,
+    /// A range of gaps ends before it starts.
+    #[error("the range {low}..{high} is empty; put the smaller gap first")]
+    EmptyRange {
+        /// Its start.
+        low: i64,
+        /// Its end.
+        high: i64,
+    },
+    /// A gap is longer than the sketch was made for.
+    #[error(
+        "a gap of {gap} is above the sketch's limit N = {max_gap}; sketch again with a larger limit"
+    )]
+    GapTooLong {
+        /// The gap asked for.
+        gap: u64,
+        /// The longest that the sketch answers.
+        max_gap: u64,
+    },
     /// The counts are impossible.
     #[error(transparent)]
     Estimate(#[from] vesica_estimate::Error),

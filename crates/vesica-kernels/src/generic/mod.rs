@@ -2,6 +2,7 @@
 
 pub(crate) mod filter;
 pub(crate) mod intersect;
+pub(crate) mod min_hash;
 pub(crate) mod popcount;
 
 /// The positions of the set bits, lowest first.

@@ -209,8 +209,9 @@ impl Builder {
 
     fn merge_in(&mut self, sorted: &[u64]) {
         if !sorted.is_empty() {
-            let (merged, smallest_shared) = merge_sorted(&self.settled.hashes, sorted);
-            self.smallest_repeat = self.smallest_repeat.min(smallest_shared);
+            let (merged, first_shared) = merge_sorted(&self.settled.hashes, sorted);
+            self.smallest_repeat =
+                self.smallest_repeat.min(merged.get(first_shared).map_or(HASH_LIMIT, |&hash| hash));
             self.settled.hashes = merged;
         }
         self.settled.trim();

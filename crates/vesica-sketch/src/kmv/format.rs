@@ -3,11 +3,10 @@
 use super::{Sketch, SketchView};
 use crate::{
     Error, Kind,
-    envelope::{decode_words, put_words, seal, unseal},
+    envelope::{UNKNOWN_SIZE, decode_words, put_words, seal, unseal},
 };
 
 const NO_K: u64 = 0;
-const UNKNOWN_SIZE: u64 = u64::MAX;
 
 impl<H: AsRef<[u64]>> Sketch<H> {
     /// The versioned, checksummed form: 60 bytes, and 8 for each hash.

@@ -6,6 +6,7 @@ mod format;
 mod ops;
 
 pub use builder::Builder;
+pub(crate) use ops::merge_sorted;
 use vesica_estimate::Size;
 use vesica_hash::HASH_LIMIT;
 

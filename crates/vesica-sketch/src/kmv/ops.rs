@@ -75,18 +75,18 @@ impl Sketch {
     }
 }
 
-/// The union of two strictly ascending slices, and the smallest value in both (or `u64::MAX`).
-pub(crate) fn merge_sorted(a: &[u64], b: &[u64]) -> (Vec<u64>, u64) {
+/// The union of two strictly ascending slices, and how many values come before the first shared one.
+pub(crate) fn merge_sorted<T: Copy + Ord>(a: &[T], b: &[T]) -> (Vec<T>, usize) {
     let mut merged = Vec::with_capacity(a.len() + b.len());
-    let (mut i, mut j, mut smallest_shared) = (0, 0, u64::MAX);
+    let (mut i, mut j, mut first_shared) = (0, 0, usize::MAX);
     while i < a.len() && j < b.len() {
         let (left, right) = (a[i], b[j]);
+        first_shared = first_shared.min(if left == right { merged.len() } else { usize::MAX });
         merged.push(left.min(right));
-        smallest_shared = smallest_shared.min(if left == right { left } else { u64::MAX });
         i += usize::from(left <= right);
         j += usize::from(right <= left);
     }
     merged.extend(&a[i..]);
     merged.extend(&b[j..]);
-    (merged, smallest_shared)
+    (merged, first_shared)
 }

@@ -1,0 +1,53 @@
+//! Exact counts, in time linear in the lists whatever the range.
+
+use super::Gaps;
+
+/// A set of integers, such as a word's places or the times of an event.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Positions(Vec<i64>);
+
+impl Positions {
+    /// The values may come in any order. A repeated one counts once.
+    pub fn new(mut values: Vec<i64>) -> Self {
+        values.sort_unstable();
+        values.dedup();
+        Self(values)
+    }
+
+    /// The values, ascending.
+    pub fn values(&self) -> &[i64] {
+        &self.0
+    }
+
+    /// The pairs of an `a` from this set and a `b` from `other` whose `b - a` is among `gaps`.
+    pub fn pairs(&self, other: &Self, gaps: Gaps) -> u64 {
+        let total = |gap| total_ranks(&self.0, &other.0, gap, |_, _| {});
+        total(gaps.high.into()) - total(i128::from(gaps.low) - 1)
+    }
+}
+
+/// The number of pairs with `b - a <= gap`.
+///
+/// The last call of `record` for each index of `a` gives that number for the values up to it.
+#[inline]
+pub(super) fn total_ranks(
+    a: &[i64],
+    b: &[i64],
+    gap: i128,
+    mut record: impl FnMut(usize, u64),
+) -> u64 {
+    let (mut i, mut j, mut total) = (0, 0, 0);
+    while i < a.len() && j < b.len() {
+        // Which side advances is a coin toss, so it must not be a branch.
+        let passes = i128::from(b[j]) - gap <= i128::from(a[i]);
+        total += if passes { 0 } else { j as u64 };
+        record(i, total);
+        i += usize::from(!passes);
+        j += usize::from(passes);
+    }
+    for i in i..a.len() {
+        total += j as u64;
+        record(i, total);
+    }
+    total
+}

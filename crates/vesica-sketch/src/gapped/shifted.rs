@@ -1,0 +1,230 @@
+//! Chen, Qin and Wang's sketch: bottom-k sketches of shifted copies of a set.
+
+use vesica_estimate::Clusters;
+use vesica_hash::HASH_LIMIT;
+
+use super::{Gaps, Positions, Shifts, sum};
+use crate::{
+    Builder, Confidence, Error, Estimate, Hasher, Kind, Sketch,
+    envelope::{put_words, seal, unseal},
+    error::{check_range, intact},
+    kmv::check_k,
+    rate_of,
+};
+
+/// Sketches of a set moved by several amounts. Pairs at a gap are the values that two such copies
+/// share, so a gap becomes a plain intersection, and a range an inner product of multisets.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct ShiftedSketch {
+    shape: Shape,
+    k: usize,
+    /// One for each shift.
+    pub(super) copies: Vec<Sketch>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Shape {
+    pub(super) shifts: Shifts,
+    pub(super) max_gap: u64,
+    seed: u64,
+}
+
+/// The bottom-k sketch of a multiset: hashes with their multiplicities, below a threshold.
+pub(super) struct Multiset {
+    pub(super) entries: Vec<(u64, u64)>,
+    pub(super) threshold: u64,
+}
+
+impl ShiftedSketch {
+    /// Keeps `k` hashes of each shifted copy, for gaps up to `max_gap`.
+    pub fn new(
+        positions: &Positions,
+        shifts: Shifts,
+        max_gap: u64,
+        k: usize,
+        seed: u64,
+    ) -> Result<Self, Error> {
+        check_range("the largest gap of shifted sketches", max_gap, 0, shifts.max_gap())?;
+        let (hasher, mut moved) = (Hasher::murmur3(seed), Vec::new());
+        let copy = |shift: u64| {
+            let (mut builder, values) = (Builder::new(k)?.hasher(hasher), positions.values());
+            let (fitting, overflowing) = values.split_at(
+                values.partition_point(|value| value.checked_add_unsigned(shift).is_some()),
+            );
+            for batch in fitting.chunks(1024) {
+                moved.clear();
+                moved.extend(batch.iter().map(|value| value + shift as i64));
+                builder.add_ints(&moved);
+            }
+            for &value in overflowing {
+                builder.add_hash(
+                    hasher.hash_bytes(&(i128::from(value) + i128::from(shift)).to_le_bytes()),
+                );
+            }
+            let sketch = builder.finish();
+            Sketch::from_hashes(hasher.scheme(), sketch.threshold(), sketch.hashes().to_vec())
+        };
+        let copies = shifts.amounts(max_gap).into_iter().map(copy).collect::<Result<_, _>>()?;
+        Ok(Self { shape: Shape { shifts, max_gap, seed }, k, copies })
+    }
+
+    /// The largest gap that it can answer: N.
+    pub fn max_gap(&self) -> u64 {
+        self.shape.max_gap
+    }
+
+    /// The hashes kept, over all the copies.
+    pub fn entries(&self) -> usize {
+        self.copies.iter().map(|copy| copy.hashes().len()).sum()
+    }
+
+    /// The pairs of an `a` from this set and a `b` from `other` whose `b - a` is among `gaps`.
+    pub fn pairs(
+        &self,
+        other: &Self,
+        gaps: Gaps,
+        confidence: Confidence,
+    ) -> Result<Estimate, Error> {
+        let Shape { shifts, max_gap, .. } = self.common_shape(other)?;
+        gaps.check(max_gap)?;
+        let mut total = Estimate::exact(0.0);
+        for (distances, [earlier, later]) in
+            gaps.sides().into_iter().zip([[self, other], [other, self]])
+        {
+            for part in distances.into_iter().flat_map(|distances| shifts.cover(max_gap, distances))
+            {
+                let (a, b) = (
+                    earlier.merged(&earlier.copies[part.earlier]),
+                    later.merged(&later.copies[part.later]),
+                );
+                total = sum(total, inner_product(&a, &b, confidence)?);
+            }
+        }
+        Ok(total)
+    }
+
+    /// The baseline for a range: the sum of its gaps, each estimated alone.
+    pub fn sum_of_points(
+        &self,
+        other: &Self,
+        gaps: Gaps,
+        confidence: Confidence,
+    ) -> Result<Estimate, Error> {
+        gaps.check(self.shape.max_gap)?;
+        (gaps.low..=gaps.high).try_fold(Estimate::exact(0.0), |total, gap| {
+            Ok(sum(total, self.pairs(other, Gaps::point(gap), confidence)?))
+        })
+    }
+
+    /// The versioned, checksummed form.
+    pub fn to_bytes(&self) -> Vec<u8> {
+        seal(Kind::Shifted, Hasher::murmur3(self.shape.seed).scheme(), |bytes| {
+            put_words(bytes, &[self.shape.shifts as u64, self.shape.max_gap, self.k as u64]);
+            for copy in &self.copies {
+                put_words(bytes, &[copy.threshold(), copy.hashes().len() as u64]);
+                put_words(bytes, copy.hashes());
+            }
+        })
+    }
+
+    /// Reads and checks what [`ShiftedSketch::to_bytes`] wrote.
+    pub fn from_bytes(bytes: &[u8]) -> Result<Self, Error> {
+        let (scheme, mut body) = unseal(bytes, Kind::Shifted)?;
+        let (code, max_gap, k) = (body.u64()?, body.u64()?, body.usize()?);
+        let shifts = [Shifts::Root, Shifts::All]
+            .into_iter()
+            .find(|&shifts| shifts as u64 == code && max_gap <= shifts.max_gap());
+        let shifts = shifts.ok_or(Error::Damaged("its shifts are out of range"))?;
+        intact(check_k(k).is_ok(), "its k is out of range")?;
+        let copy = |_| {
+            let (threshold, count) = (body.u64()?, body.u64()?);
+            Sketch::from_hashes(
+                Hasher::murmur3(scheme.seed).scheme(),
+                threshold,
+                body.words(count)?,
+            )
+        };
+        let copies = shifts.amounts(max_gap).into_iter().map(copy).collect::<Result<_, _>>()?;
+        body.finish().map(|()| Self {
+            shape: Shape { shifts, max_gap, seed: scheme.seed },
+            k,
+            copies,
+        })
+    }
+
+    pub(super) fn common_shape(&self, other: &Self) -> Result<Shape, Error> {
+        if self.shape == other.shape {
+            Ok(self.shape)
+        } else {
+            Err(Error::Unlike("shifts, largest gaps or seeds"))
+        }
+    }
+
+    /// The bottom-k sketch of some copies taken together.
+    pub(super) fn merged(&self, copies: &[Sketch]) -> Multiset {
+        let known = copies.iter().map(Sketch::threshold).min().unwrap_or(HASH_LIMIT);
+        // Each copy gives about an equal part, so the work does not grow with their number.
+        let mut cutoff = (known / copies.len().max(1) as u64 / 4 * 5).max(1);
+        loop {
+            cutoff = cutoff.min(known);
+            let mut hashes: Vec<u64> =
+                copies.iter().flat_map(|copy| copy.hashes_below(cutoff)).copied().collect();
+            hashes.sort_unstable();
+            let mut entries: Vec<_> =
+                hashes.chunk_by(u64::eq).map(|run| (run[0], run.len() as u64)).collect();
+            if entries.len() > self.k || cutoff == known {
+                let threshold = entries.get(self.k).map_or(known, |entry| entry.0);
+                entries.truncate(self.k);
+                return Multiset { entries, threshold };
+            }
+            cutoff *= 2;
+        }
+    }
+}
+
+fn inner_product(a: &Multiset, b: &Multiset, confidence: Confidence) -> Result<Estimate, Error> {
+    let (mut i, mut j, mut clusters) = (0, 0, Clusters::default());
+    while let (Some(left), Some(right)) = (a.entries.get(i), b.entries.get(j)) {
+        if left.0 == right.0 {
+            clusters.add(left.1 * right.1);
+        }
+        i += usize::from(left.0 <= right.0);
+        j += usize::from(right.0 <= left.0);
+    }
+    let is_empty = |set: &Multiset| set.entries.is_empty() && set.threshold == HASH_LIMIT;
+    let rate = if is_empty(a) || is_empty(b) { 1.0 } else { rate_of(a.threshold.min(b.threshold)) };
+    Ok(clusters.total(rate, confidence)?)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The paper's Table 2, in hundredths.
+    const HASHES: [u64; 18] =
+        [47, 26, 32, 84, 74, 79, 22, 42, 95, 48, 68, 89, 16, 63, 37, 53, 15, 21];
+
+    /// The paper's k of 3 counts the hash that sets the threshold.
+    fn sketch(values: [u64; 4], shifts: Shifts) -> ShiftedSketch {
+        let copy = |shift: u64| {
+            let mut hashes =
+                values.map(|value| HASHES[(value + shift) as usize] * (HASH_LIMIT / 100));
+            hashes.sort_unstable();
+            Sketch::from_hashes(Hasher::default().scheme(), hashes[2], hashes[..2].to_vec())
+                .unwrap()
+        };
+        let copies = shifts.amounts(9).into_iter().map(copy).collect();
+        ShiftedSketch { shape: Shape { shifts, max_gap: 9, seed: 0 }, k: 2, copies }
+    }
+
+    fn estimate(shifts: Shifts, gaps: Gaps) -> String {
+        let (a, b) = (sketch([1, 3, 4, 7], shifts), sketch([2, 5, 6, 8], shifts));
+        format!("{:.2}", a.pairs(&b, gaps, Confidence::default()).unwrap().value)
+    }
+
+    #[test]
+    fn the_papers_estimates() {
+        assert_eq!(estimate(Shifts::All, Gaps::point(5)), "2.08");
+        assert_eq!(estimate(Shifts::Root, Gaps::new(0, 7).unwrap()), "10.42");
+    }
+}
