@@ -1,0 +1,124 @@
+//! Collecting the text of a corpus.
+
+use std::path::Path;
+
+use foldhash::fast::RandomState;
+use indexmap::IndexSet;
+
+use super::{Corpus, CorpusSettings, build, layout::SEPARATOR};
+use crate::{
+    Error, Hasher, IndexKind,
+    store::{Folder, Manifest},
+};
+
+/// A stretch of text as numbered words. Any thread can fill one.
+#[derive(Clone, Debug, Default)]
+pub struct Documents {
+    pub(super) vocabulary: IndexSet<Box<[u8]>, RandomState>,
+    pub(super) stream: Vec<u32>,
+}
+
+impl Documents {
+    /// Adds the next word of the current document.
+    #[inline]
+    pub fn push(&mut self, word: &[u8]) {
+        let number = self
+            .vocabulary
+            .get_index_of(word)
+            .unwrap_or_else(|| self.vocabulary.insert_full(word.into()).0);
+        self.stream.push(number as u32);
+    }
+
+    /// Ends the current document. One without words does not count.
+    pub fn end_document(&mut self) {
+        self.stream.push(SEPARATOR);
+    }
+}
+
+/// Builds a corpus. It holds about 16 bytes for each word of the text.
+#[derive(Debug)]
+pub struct CorpusWriter {
+    folder: Folder,
+    settings: CorpusSettings,
+    text: Documents,
+    /// The length of the stream that [`CorpusWriter::roll_back`] returns to.
+    checkpoint: usize,
+}
+
+impl CorpusWriter {
+    /// Starts a corpus. It replaces an index that is in the folder, but never anything else.
+    pub fn create(folder: impl AsRef<Path>, settings: CorpusSettings) -> Result<Self, Error> {
+        if settings.max_gap > Corpus::MAX_DOCUMENT_WORDS
+            || !(1..=vesica_sketch::MAX_K).contains(&settings.gap_k)
+        {
+            return Err(Error::Invalid(
+                "the largest gap must be below 2^31, and a gap sketch's k from 1 to 2^26",
+            ));
+        }
+        settings.budget.map(|budget| budget.to_string().parse::<crate::Budget>()).transpose()?;
+        let text = Documents { stream: vec![SEPARATOR], ..Documents::default() };
+        Ok(Self { folder: Folder::create(folder.as_ref())?, settings, text, checkpoint: 1 })
+    }
+
+    /// Adds one document.
+    pub fn add(&mut self, words: impl IntoIterator<Item = impl AsRef<[u8]>>) -> Result<(), Error> {
+        words.into_iter().for_each(|word| self.text.push(word.as_ref()));
+        self.end_document();
+        self.check_len()
+    }
+
+    /// Adds the next stretch. Its last document goes on into the next, unless it was ended.
+    pub fn append(&mut self, stretch: Documents) -> Result<(), Error> {
+        let numbers: Vec<u32> = stretch
+            .vocabulary
+            .into_iter()
+            .map(|word| self.text.vocabulary.insert_full(word).0 as u32)
+            .collect();
+        for number in stretch.stream {
+            match numbers.get(number as usize) {
+                Some(&number) => self.text.stream.push(number),
+                None => self.end_document(),
+            }
+        }
+        self.check_len()
+    }
+
+    /// Ends the current document, and makes this the point that [`CorpusWriter::roll_back`] returns to.
+    pub fn checkpoint(&mut self) {
+        self.end_document();
+        self.checkpoint = self.text.stream.len();
+    }
+
+    /// Drops what was added since the last checkpoint, as when a file turns out to be unreadable.
+    pub fn roll_back(&mut self) {
+        self.text.stream.truncate(self.checkpoint);
+    }
+
+    /// Indexes the text, and publishes the corpus.
+    pub fn commit(mut self) -> Result<Corpus, Error> {
+        self.end_document();
+        let Self { mut folder, settings, text, .. } = self;
+        let scheme =
+            Hasher::murmur3(settings.seed).scheme().with_normalization(settings.normalization);
+        let mut manifest =
+            Manifest::new(IndexKind::Corpus, scheme, settings.budget, &settings.labels);
+        manifest.segments.push(Default::default());
+        let other_bytes = manifest.to_bytes()?.len() as u64;
+        manifest.segments =
+            vec![build::write(text, &settings, other_bytes, folder.new_segment()?)?];
+        let path = folder.path().to_owned();
+        folder.commit(&manifest)?;
+        Corpus::open(path)
+    }
+
+    fn end_document(&mut self) {
+        if self.text.stream.last() != Some(&SEPARATOR) {
+            self.text.stream.push(SEPARATOR);
+        }
+    }
+
+    fn check_len(&self) -> Result<(), Error> {
+        let fits = self.text.stream.len() < Corpus::MAX_DOCUMENT_WORDS as usize;
+        if fits { Ok(()) } else { Err(Error::TooLarge("2^31 words in a corpus")) }
+    }
+}

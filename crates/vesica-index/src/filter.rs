@@ -1,0 +1,188 @@
+//! Takuma and Yanagisawa's cardinality filters: an upper bound on an intersection, by popcount.
+
+use vesica_hash::mix64;
+use vesica_kernels::{BitSet, Kernels};
+
+use crate::Error;
+
+/// The threshold test looks at its total after this many words.
+const STRIDE_WORDS: usize = 512;
+
+/// The parameters that filters must share in order to be combined.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct FilterShape {
+    universe: u64,
+    ratio: u64,
+    layers: u32,
+    seed: u64,
+}
+
+impl FilterShape {
+    /// For ids in `0..universe`, with `ratio` of them to a bucket. One layer makes the single
+    /// filter, and more make the recursive one, whose ratio doubles from each layer to the next.
+    pub fn new(universe: u64, ratio: u64, layers: u32, seed: u64) -> Result<Self, Error> {
+        if !(1..=1 << 32).contains(&universe) || ratio == 0 || !(1..=32).contains(&layers) {
+            return Err(Error::Invalid(
+                "a filter needs a universe of 1 to 2^32, a ratio above 0, and 1 to 32 layers",
+            ));
+        }
+        Ok(Self { universe, ratio, layers, seed })
+    }
+
+    /// The shape whose first layer has about `bits` bits for each element of a set of `size`.
+    pub fn for_size(
+        universe: u64,
+        size: u64,
+        bits: u64,
+        layers: u32,
+        seed: u64,
+    ) -> Result<Self, Error> {
+        Self::new(universe, (universe / size.saturating_mul(bits).max(1)).max(1), layers, seed)
+    }
+
+    /// The ids to a bucket, in the first layer.
+    pub fn ratio(&self) -> u64 {
+        self.ratio
+    }
+
+    fn buckets(&self, layer: u32) -> u64 {
+        self.universe.div_ceil(self.ratio.saturating_mul(1 << layer))
+    }
+
+    fn bucket(&self, layer: u32, buckets: u64, id: u32) -> usize {
+        if buckets == self.universe {
+            return id as usize;
+        }
+        let hash = mix64(mix64(!self.seed) ^ (u64::from(layer) << 32 | u64::from(id)));
+        (((hash >> 32) * buckets) >> 32) as usize
+    }
+}
+
+/// A set as bit sets of hash buckets, and the few ids that found their bucket taken in every layer.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct CardinalityFilter {
+    shape: FilterShape,
+    layers: Vec<BitSet>,
+    remainder: Vec<u32>,
+    len: u64,
+}
+
+impl CardinalityFilter {
+    /// The filter of some ids, which may come in any order and repeat.
+    pub fn new(ids: &[u32], shape: FilterShape) -> Result<Self, Error> {
+        Self::with_buckets(ids, shape, |layer, buckets, id| shape.bucket(layer, buckets, id))
+    }
+
+    fn with_buckets(
+        ids: &[u32],
+        shape: FilterShape,
+        bucket: impl Fn(u32, u64, u32) -> usize,
+    ) -> Result<Self, Error> {
+        let mut remainder = ids.to_vec();
+        remainder.sort_unstable();
+        remainder.dedup();
+        if remainder.last().is_some_and(|&last| u64::from(last) >= shape.universe) {
+            return Err(Error::Invalid("an id lies outside the filter's universe"));
+        }
+        let len = remainder.len() as u64;
+        let fill = |layer| {
+            let buckets = shape.buckets(layer);
+            let mut bits = BitSet::new(buckets as usize);
+            remainder.retain(|&id| !bits.insert(bucket(layer, buckets, id)));
+            bits
+        };
+        let layers = (0..shape.layers).map(fill).collect();
+        remainder.shrink_to_fit();
+        Ok(Self { shape, layers, remainder, len })
+    }
+
+    /// Its parameters.
+    pub fn shape(&self) -> FilterShape {
+        self.shape
+    }
+
+    /// The bytes of its bit sets and its remainder.
+    pub fn bytes(&self) -> usize {
+        self.layers.iter().map(|layer| size_of_val(layer.words())).sum::<usize>()
+            + size_of_val(&self.remainder[..])
+    }
+
+    /// A number that the size of the intersection never exceeds.
+    pub fn upper_bound(&self, other: &Self) -> Result<u64, Error> {
+        self.check(other)?;
+        let buckets: u64 =
+            self.layers.iter().zip(&other.layers).map(|(a, b)| a.intersection_count(b)).sum();
+        Ok(buckets + Kernels::detect().intersect_count(&self.remainder, &other.remainder) as u64)
+    }
+
+    /// Whether the bound reaches `threshold`. If not, the intersection does not either.
+    ///
+    /// It stops as soon as the answer is known.
+    pub fn may_reach(&self, other: &Self, threshold: u64) -> Result<bool, Error> {
+        self.check(other)?;
+        let (kernels, mut bound) = (Kernels::detect(), 0);
+        if self.len.min(other.len) < threshold {
+            return Ok(false);
+        }
+        for (a, b) in self.layers.iter().zip(&other.layers) {
+            for (a, b) in a.words().chunks(STRIDE_WORDS).zip(b.words().chunks(STRIDE_WORDS)) {
+                bound += kernels.and_popcount(a, b);
+                if bound >= threshold {
+                    return Ok(true);
+                }
+            }
+        }
+        let could_reach =
+            bound + self.remainder.len().min(other.remainder.len()) as u64 >= threshold;
+        Ok(could_reach
+            && bound + kernels.intersect_count(&self.remainder, &other.remainder) as u64
+                >= threshold)
+    }
+
+    /// A bound on the intersection of any number of sets.
+    pub fn upper_bound_of_all(filters: &[&Self]) -> Result<u64, Error> {
+        let (first, rest) = filters
+            .split_first()
+            .ok_or(Error::Invalid("an intersection needs at least one set"))?;
+        rest.iter().try_for_each(|other| first.check(other))?;
+        let (kernels, mut bound, mut remainder) = (Kernels::detect(), 0, first.remainder.clone());
+        for (index, layer) in first.layers.iter().enumerate() {
+            let mut shared = layer.words().to_vec();
+            for other in rest {
+                shared
+                    .iter_mut()
+                    .zip(other.layers[index].words())
+                    .for_each(|(shared, word)| *shared &= word);
+            }
+            bound += kernels.popcount(&shared);
+        }
+        for other in rest {
+            kernels.intersect_into(
+                &std::mem::take(&mut remainder),
+                &other.remainder,
+                &mut remainder,
+            );
+        }
+        Ok(bound + remainder.len() as u64)
+    }
+
+    fn check(&self, other: &Self) -> Result<(), Error> {
+        if self.shape == other.shape { Ok(()) } else { Err(Error::UnlikeFilters) }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_papers_example() {
+        let (ids, buckets) = ([7, 8, 10, 12, 14], [2, 0, 2, 4, 4]);
+        let bucket = |_, _, id| buckets[ids.iter().position(|&known| known == id).unwrap()];
+        let filter =
+            CardinalityFilter::with_buckets(&ids, FilterShape::new(15, 3, 1, 0).unwrap(), bucket)
+                .unwrap();
+        assert!(filter.layers[0].iter().eq([0, 2, 4]));
+        assert_eq!(filter.remainder, [10, 14]);
+    }
+}

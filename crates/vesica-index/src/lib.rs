@@ -1,0 +1,29 @@
+#![doc = include_str!("../README.md")]
+
+#[cfg(target_endian = "big")]
+compile_error!("segments are read in place, and their words are little-endian");
+
+mod budget;
+mod coding;
+mod corpus;
+mod error;
+mod filter;
+pub mod gb_kmv;
+mod names;
+mod sets;
+mod store;
+mod threshold;
+
+pub use budget::Budget;
+pub use corpus::{
+    Corpus, CorpusSettings, CorpusWriter, Documents, Term, TermMethod, TermQuery, TermSearcher,
+    TopTerms,
+};
+pub use error::Error;
+pub use filter::{CardinalityFilter, FilterShape};
+pub use sets::{
+    By, Commit, Match, Query, Search, Searcher, SetId, SetIndex, SetInfo, SetSettings, SetWriter,
+};
+pub use store::{FORMAT_VERSION, IndexKind};
+pub use threshold::Threshold;
+pub use vesica_sketch::{Confidence, Estimate, Hasher, Scheme};

@@ -1,0 +1,19 @@
+//! The set index: an inverted index from hashes to sets, exact or sampled to a budget.
+//!
+//! A sampled segment keeps its most frequent elements for every set (GB-KMV's buffer), and any
+//! other element for the sets whose threshold its hash lies below.
+
+mod build;
+mod dictionary;
+mod gather;
+mod index;
+mod query;
+mod score;
+mod search;
+mod segment;
+mod writer;
+
+pub use index::{SetIndex, SetInfo, SetSettings};
+pub use query::{By, Match, Query, Search};
+pub use search::Searcher;
+pub use writer::{Commit, SetId, SetWriter};

@@ -1,0 +1,219 @@
+//! Building and changing a set index.
+
+use std::path::Path;
+
+use foldhash::fast::RandomState;
+use indexmap::IndexSet;
+
+use super::{
+    SetIndex, SetInfo, SetSettings,
+    build::{self, Contents, Sorter},
+    segment::SetSegment,
+};
+use crate::{
+    Error,
+    store::{Entry, Folder, Manifest},
+};
+
+/// A set that is being added.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct SetId(u32);
+
+/// What a commit did.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Commit {
+    /// The index as it now is.
+    pub info: SetInfo,
+    /// The sets added.
+    pub added: u64,
+    /// The names of the sets that added ones took the place of.
+    pub replaced: Vec<String>,
+    /// If whole sets were sampled to meet the budget, the mean F1 of trial queries at containment 0.5.
+    pub expected_f1: Option<f64>,
+}
+
+/// The one writer of a set index. Nothing that it does shows until [`SetWriter::commit`].
+#[derive(Debug)]
+pub struct SetWriter {
+    folder: Folder,
+    settings: SetSettings,
+    segments: Vec<SetSegment>,
+    names: IndexSet<Box<str>, RandomState>,
+    discarded: Vec<u32>,
+    sorter: Sorter,
+}
+
+impl SetWriter {
+    /// The working memory unless [`SetWriter::set_memory`] says otherwise.
+    pub const DEFAULT_MEMORY: usize = 1 << 30;
+
+    /// Starts a new index. It replaces one that is in the folder, but never anything else.
+    pub fn create(folder: impl AsRef<Path>, settings: SetSettings) -> Result<Self, Error> {
+        settings.budget.map(|budget| budget.to_string().parse::<crate::Budget>()).transpose()?;
+        Ok(Self::new(Folder::create(folder.as_ref())?, settings, Vec::new()))
+    }
+
+    /// Opens an index in order to change it.
+    pub fn open(folder: impl AsRef<Path>) -> Result<Self, Error> {
+        let locked = Folder::open(folder.as_ref())?;
+        let SetIndex { settings, segments, .. } = SetIndex::open(folder)?;
+        Ok(Self::new(locked, settings, segments))
+    }
+
+    fn new(folder: Folder, settings: SetSettings, segments: Vec<SetSegment>) -> Self {
+        let sorter = Sorter::new(folder.path(), Self::DEFAULT_MEMORY);
+        Self {
+            folder,
+            settings,
+            segments,
+            names: IndexSet::default(),
+            discarded: Vec::new(),
+            sorter,
+        }
+    }
+
+    /// What was fixed when the index was built.
+    pub fn settings(&self) -> &SetSettings {
+        &self.settings
+    }
+
+    /// Sets one of the labels that the index remembers.
+    pub fn set_label(&mut self, key: &str, value: &str) {
+        self.settings.labels.insert(key.into(), value.into());
+    }
+
+    /// Spills elements to the index's folder once they fill this many bytes. Names stay in memory.
+    pub fn set_memory(&mut self, bytes: usize) {
+        self.sorter.memory = bytes;
+    }
+
+    /// Adds a set of hashes. It replaces a set of the same name from an earlier commit.
+    pub fn add(&mut self, name: &str, hashes: &[u64]) -> Result<(), Error> {
+        let id = self.begin(name)?;
+        self.extend(id, hashes)
+    }
+
+    /// Starts a set whose elements come in pieces.
+    pub fn begin(&mut self, name: &str) -> Result<SetId, Error> {
+        match self.names.insert_full(name.into()) {
+            (_, false) => Err(Error::DuplicateName(name.into())),
+            (id, true) => u32::try_from(id + 1)
+                .map(|next| SetId(next - 1))
+                .map_err(|_| Error::TooLarge("2^32 sets in a segment")),
+        }
+    }
+
+    /// Adds hashes to a set. They may repeat, and pieces of different sets may alternate.
+    pub fn extend(&mut self, set: SetId, hashes: &[u64]) -> Result<(), Error> {
+        if set.0 as usize >= self.names.len() {
+            return Err(Error::Invalid("the set was begun by another writer"));
+        }
+        self.sorter.add(set.0, hashes)
+    }
+
+    /// Drops a set that was begun, as when its file turns out to be unreadable.
+    pub fn discard(&mut self, set: SetId) {
+        self.discarded.push(set.0);
+    }
+
+    /// Removes a set of an earlier commit.
+    pub fn remove(&mut self, name: &str) -> Result<(), Error> {
+        if remove(&mut self.segments, name)? { Ok(()) } else { Err(Error::NoSuchSet(name.into())) }
+    }
+
+    /// Takes in the segments of an index that was built elsewhere, with the same hash.
+    pub fn adopt(&mut self, other: &SetIndex) -> Result<(), Error> {
+        self.settings.scheme.combine(other.settings.scheme)?;
+        for set in other.sets() {
+            let (name, _) = set?;
+            for segment in &self.segments {
+                segment.find(name)?.map_or(Ok(()), |_| Err(Error::DuplicateName(name.into())))?;
+            }
+        }
+        for segment in &other.segments {
+            let entry = self.folder.adopt(&segment.file, &segment.entry)?;
+            self.segments.push(SetSegment::new(self.folder.open_segment(&entry)?, entry)?);
+        }
+        Ok(())
+    }
+
+    /// Publishes the changes, all or none. An index that would pass its budget is compacted first.
+    pub fn commit(self) -> Result<Commit, Error> {
+        self.finish(false)
+    }
+
+    /// Merges all the segments into one, without the removed sets, and commits.
+    pub fn compact(self) -> Result<Commit, Error> {
+        self.finish(true)
+    }
+
+    fn finish(self, must_compact: bool) -> Result<Commit, Error> {
+        let Self { mut folder, settings, mut segments, names, mut discarded, sorter } = self;
+        let (memory, mut commit) = (sorter.memory, Commit::default());
+        discarded.sort_unstable();
+        for (_, name) in (0..).zip(&names).filter(|(id, _)| discarded.binary_search(id).is_err()) {
+            if remove(&mut segments, name)? {
+                commit.replaced.push(name.to_string());
+            }
+        }
+        segments.retain(|segment| segment.live_sets() > 0);
+
+        let mut manifest = settings.to_manifest();
+        let manifest_bytes = Manifest { segments: vec![Entry::default()], ..manifest.clone() }
+            .to_bytes()?
+            .len() as u64;
+        let write =
+            |contents: Contents, has_budget: bool, folder: &mut Folder, commit: &mut Commit| {
+                let budget = settings.budget.filter(|_| has_budget);
+                let (entry, expected_f1) = build::write(&contents, budget, manifest_bytes, folder)?;
+                commit.expected_f1 = expected_f1;
+                SetSegment::new(folder.open_segment(&entry)?, entry)
+            };
+        let added = Contents::of_new_sets(
+            names.into_iter().collect(),
+            sorter,
+            settings.min_size,
+            &discarded,
+        )?;
+        commit.added = added.names.len() as u64;
+        if commit.added > 0 {
+            // Beside other segments the new one is exact, so that a compaction loses the least.
+            segments.push(write(added, segments.is_empty(), &mut folder, &mut commit)?);
+        }
+
+        let mut list = |segments: &[SetSegment]| {
+            manifest.segments = segments.iter().map(|segment| segment.entry.clone()).collect();
+            let bytes = manifest.to_bytes()?.len() as u64
+                + manifest.segments.iter().map(|entry| entry.bytes).sum::<u64>();
+            Ok::<_, Error>(SetInfo::of(segments, bytes))
+        };
+        commit.info = list(&segments)?;
+        let SetInfo { elements, bytes, name_bytes, removed, .. } = commit.info;
+        // Removing alone never forces a compaction, which could fail for want of budget.
+        let is_over = (commit.added > 0 || removed == 0 || must_compact)
+            && settings
+                .budget
+                .is_some_and(|budget| bytes - name_bytes > budget.bytes_for(elements));
+        if !segments.is_empty() && (is_over || must_compact && (segments.len() > 1 || removed > 0))
+        {
+            let merged = Contents::of_segments(&segments, Sorter::new(folder.path(), memory))?;
+            segments = vec![write(merged, true, &mut folder, &mut commit)?];
+            commit.info = list(&segments)?;
+        }
+        drop(segments);
+        folder.commit(&manifest).map(|()| commit)
+    }
+}
+
+/// Writes a tombstone for the set, and says whether there was one.
+fn remove(segments: &mut [SetSegment], name: &str) -> Result<bool, Error> {
+    for segment in segments {
+        if let Some(id) = segment.find(name)? {
+            let removed = &mut segment.entry.removed;
+            removed.insert(removed.partition_point(|&other| other < id), id);
+            return Ok(true);
+        }
+    }
+    Ok(false)
+}

@@ -1,0 +1,169 @@
+//! Reading a segment in place. Each page is checked the first time that it is used.
+//!
+//! The layout is: header, sections, one checksum for each page of those, the table of contents,
+//! and a trailer.
+
+use std::{
+    io::ErrorKind,
+    ops::Range,
+    path::{Path, PathBuf},
+    sync::atomic::{AtomicBool, Ordering::Relaxed},
+};
+
+use bytemuck::Pod;
+use memmap2::Mmap;
+use rkyv::{Archive, Deserialize, Serialize};
+
+use super::{Entry, check_header, map::map, restore};
+use crate::{Error, coding::BitReader};
+
+pub(super) const MAGIC: &[u8; 8] = b"\x89VSG\r\n\x1a\n";
+pub(super) const PAGE_BYTES: usize = 4096;
+
+#[derive(Archive, Debug, Default, Deserialize, Serialize)]
+pub(super) struct Contents {
+    /// The start and end of each section.
+    pub(super) sections: Vec<[u64; 2]>,
+    /// What the kind of index needs to make sense of them.
+    pub(super) meta: Vec<u8>,
+}
+
+#[derive(Debug)]
+pub(crate) struct Segment {
+    path: PathBuf,
+    map: Mmap,
+    contents: Contents,
+    /// Where the pages end and their checksums start.
+    paged_len: usize,
+    is_checked: Box<[AtomicBool]>,
+}
+
+impl Segment {
+    pub(super) fn open(path: PathBuf, entry: &Entry) -> Result<Self, Error> {
+        let damaged = |cause| Error::damaged(&path, cause);
+        let map = map(&path).map_err(|error| match error.kind() {
+            ErrorKind::NotFound => damaged("it is missing"),
+            _ => Error::io(&path)(error),
+        })?;
+        let trailer = || {
+            let (covered, checksum) =
+                map.split_last_chunk().filter(|_| map.len() as u64 == entry.bytes)?;
+            let (body, paged_len) = covered.split_last_chunk()?;
+            let paged_len = usize::try_from(u64::from_le_bytes(*paged_len)).ok()?;
+            let checksums =
+                [crc32fast::hash(covered.get(paged_len..)?), u32::from_le_bytes(*checksum)];
+            let contents = body.get(paged_len + 4 * paged_len.div_ceil(PAGE_BYTES)..)?;
+            (checksums == [entry.checksum; 2]).then_some((paged_len, contents))
+        };
+        let (paged_len, contents) =
+            trailer().ok_or_else(|| damaged("its length or checksum does not match"))?;
+        let contents: Contents = restore(contents, &path)?;
+        if !contents
+            .sections
+            .iter()
+            .all(|&[start, end]| start % 8 == 0 && start <= end && end <= paged_len as u64)
+        {
+            return Err(damaged("a section is out of place"));
+        }
+        let is_checked =
+            (0..paged_len.div_ceil(PAGE_BYTES)).map(|_| AtomicBool::new(false)).collect();
+        let segment = Self { path, map, contents, paged_len, is_checked };
+        check_header(
+            segment.checked(0..paged_len.min(super::HEADER_BYTES))?,
+            MAGIC,
+            &segment.path,
+        )?;
+        Ok(segment)
+    }
+
+    pub(crate) fn path(&self) -> &Path {
+        &self.path
+    }
+
+    pub(crate) fn meta(&self) -> &[u8] {
+        &self.contents.meta
+    }
+
+    /// A section that was never written is empty.
+    #[inline]
+    pub(crate) fn section(&self, number: impl Into<usize>) -> Section<'_> {
+        let [start, end] = self.contents.sections.get(number.into()).copied().unwrap_or_default();
+        Section { segment: self, start: start as usize, len: (end - start) as usize }
+    }
+
+    /// Checks every page.
+    pub(crate) fn verify(&self) -> Result<(), Error> {
+        self.checked(0..self.paged_len).map(drop)
+    }
+
+    #[cold]
+    pub(crate) fn damaged(&self, cause: &'static str) -> Error {
+        Error::damaged(&self.path, cause)
+    }
+
+    #[inline]
+    fn checked(&self, range: Range<usize>) -> Result<&[u8], Error> {
+        for page in range.start / PAGE_BYTES..range.end.div_ceil(PAGE_BYTES) {
+            if !self.is_checked[page].load(Relaxed) {
+                self.check(page)?;
+            }
+        }
+        Ok(&self.map[range])
+    }
+
+    #[cold]
+    fn check(&self, page: usize) -> Result<(), Error> {
+        let bytes = &self.map[page * PAGE_BYTES..self.paged_len.min((page + 1) * PAGE_BYTES)];
+        if self.map[self.paged_len + 4 * page..][..4] != crc32fast::hash(bytes).to_le_bytes() {
+            return Err(self.damaged("a page's checksum does not match"));
+        }
+        self.is_checked[page].store(true, Relaxed);
+        Ok(())
+    }
+}
+
+/// An array within a segment.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Section<'a> {
+    segment: &'a Segment,
+    start: usize,
+    len: usize,
+}
+
+impl<'a> Section<'a> {
+    pub(crate) fn bytes(&self) -> u64 {
+        self.len as u64
+    }
+
+    #[inline]
+    pub(crate) fn slice<T: Pod>(&self, range: Range<u64>) -> Result<&'a [T], Error> {
+        if range.start > range.end || range.end > (self.len / size_of::<T>()) as u64 {
+            return Err(self.segment.damaged("an offset points outside its section"));
+        }
+        let [start, end] =
+            [range.start, range.end].map(|index| self.start + index as usize * size_of::<T>());
+        Ok(bytemuck::cast_slice(self.segment.checked(start..end)?))
+    }
+
+    #[inline]
+    pub(crate) fn get<T: Pod>(&self, index: impl Into<u64>) -> Result<T, Error> {
+        let index = index.into();
+        Ok(self.slice(index..index.saturating_add(1))?[0])
+    }
+
+    /// From entry `index` to the next, of a section of offsets.
+    #[inline]
+    pub(crate) fn span(&self, index: impl Into<u64>) -> Result<Range<u64>, Error> {
+        let index = index.into();
+        self.slice(index..index.saturating_add(2)).map(|ends| ends[0]..ends[1])
+    }
+
+    /// A reader at the start of a range of bits.
+    #[inline]
+    pub(crate) fn bits(&self, range: Range<u64>) -> Result<BitReader<'a>, Error> {
+        Ok(BitReader {
+            words: self.slice(range.start / 64..range.end.div_ceil(64))?,
+            at: range.start % 64,
+        })
+    }
+}

@@ -1,0 +1,74 @@
+//! A limit that is compared exactly.
+
+use std::str::FromStr;
+
+use crate::Error;
+
+/// A decimal as it was typed, so that 0.28 of 25 is 7 and not a little more.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Threshold {
+    numerator: u64,
+    denominator: u64,
+}
+
+impl Threshold {
+    /// One half.
+    pub const HALF: Self = Self { numerator: 5, denominator: 10 };
+
+    /// The nearest float.
+    pub fn value(self) -> f64 {
+        self.numerator as f64 / self.denominator as f64
+    }
+
+    /// Whether it lies from 0 to 1.
+    pub fn is_share(self) -> bool {
+        self.numerator <= self.denominator
+    }
+
+    /// The least whole part of `whole` that reaches it.
+    pub fn least_of(self, whole: u64) -> u64 {
+        let part =
+            (u128::from(self.numerator) * u128::from(whole)).div_ceil(self.denominator.into());
+        part.try_into().unwrap_or(u64::MAX)
+    }
+
+    /// Whether `part / whole` reaches it. Whole numbers are compared exactly. A share of nothing is 0.
+    #[inline]
+    pub fn is_reached(self, part: f64, whole: f64) -> bool {
+        let (whole_part, whole_whole) = (part as i64, whole as i64);
+        if whole <= 0.0 {
+            self.numerator == 0
+        } else if whole_part as f64 == part && whole_whole as f64 == whole {
+            i128::from(whole_part) * i128::from(self.denominator)
+                >= i128::from(whole_whole) * i128::from(self.numerator)
+        } else {
+            part / whole >= self.value()
+        }
+    }
+}
+
+/// Reads `0.28`, `28%`, `2.8e-1` or `3`.
+impl FromStr for Threshold {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self, Error> {
+        let parse = || {
+            let (text, percent) = text.strip_suffix('%').map_or((text, 0), |text| (text, 2));
+            let (mantissa, exponent) = text.split_once(['e', 'E']).unwrap_or((text, "0"));
+            let (whole, fraction) = mantissa.split_once('.').unwrap_or((mantissa, ""));
+            let digits = format!("{whole}{fraction}");
+            let digits = Some(digits).filter(|digits| {
+                !digits.is_empty() && digits.bytes().all(|byte| byte.is_ascii_digit())
+            })?;
+            let significant = digits.trim_end_matches('0');
+            let zeros = (digits.len() - significant.len()) as i64;
+            let exponent =
+                i64::from(exponent.parse::<i16>().ok()?) + zeros - fraction.len() as i64 - percent;
+            let power = |exponent: i64| 10_u64.checked_pow(exponent.max(0).try_into().ok()?);
+            let numerator =
+                format!("0{significant}").parse::<u64>().ok()?.checked_mul(power(exponent)?)?;
+            Some(Self { numerator, denominator: power(-exponent)? })
+        };
+        parse().ok_or(Error::Invalid("expected a number such as 0.5 or 50%, of at most 19 digits"))
+    }
+}
