@@ -67,6 +67,23 @@ impl Estimate {
     }
 }
 
+/// The errors of estimates that share a sample may agree, so their limits add too.
+impl std::ops::Add for Estimate {
+    type Output = Self;
+
+    fn add(self, other: Self) -> Self {
+        let (value, low, high) =
+            (self.value + other.value, self.low + other.low, self.high + other.high);
+        Self { value, low, high, exact: self.exact && other.exact }
+    }
+}
+
+impl std::iter::Sum for Estimate {
+    fn sum<I: Iterator<Item = Self>>(estimates: I) -> Self {
+        estimates.fold(Self::exact(0.0), |sum, estimate| sum + estimate)
+    }
+}
+
 /// A share between 0 and 1. A share of nothing is 0.
 pub(crate) fn ratio(part: f64, whole: f64) -> f64 {
     if whole > 0.0 { (part / whole).clamp(0.0, 1.0) } else { 0.0 }

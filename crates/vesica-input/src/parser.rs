@@ -20,12 +20,13 @@ pub struct Batch {
     /// For a typed format, where each cell ends.
     pub(crate) ends: Vec<usize>,
     pub(crate) first_line: u64,
+    pub(crate) is_first: bool,
 }
 
 impl Batch {
-    /// The line or row at which the batch starts, counted from 1.
-    pub fn first_line(&self) -> u64 {
-        self.first_line
+    /// Whether this is the first batch that [`Records::fold`](crate::Records::fold) read.
+    pub fn is_first(&self) -> bool {
+        self.is_first
     }
 }
 

@@ -2,7 +2,10 @@
 
 use std::{
     fmt,
-    sync::{Mutex, PoisonError},
+    sync::{
+        Mutex, PoisonError,
+        atomic::{AtomicBool, Ordering::Relaxed},
+    },
 };
 
 use rayon::prelude::*;
@@ -134,8 +137,10 @@ impl Records {
     ) -> Result<Vec<S>, Error> {
         let (parser, source) = (&self.parser, Mutex::new(Some(self.source)));
         let lock = || source.lock().unwrap_or_else(PoisonError::into_inner);
+        let is_first = AtomicBool::new(true);
         let next = |batch: &mut Batch| {
             let mut source = lock();
+            batch.is_first = is_first.swap(false, Relaxed);
             let result =
                 source.as_mut().map_or(Ok(false), |source| source.next(batch, parser.file()));
             if !matches!(result, Ok(true)) {

@@ -29,14 +29,13 @@ pub struct Sources {
 }
 
 impl Sources {
-    /// Lists files and folders. Hidden entries of a folder are left out, and so is `except`.
+    /// Lists files and folders. Within a folder, hidden entries and Vesica's indexes are left out.
     ///
     /// Without a `root`, names are relative to the folder given, or are the bare file name.
-    pub fn find(paths: &[Location], root: Option<&Path>, except: Option<&Path>) -> Self {
-        let except = except.and_then(|path| path.canonicalize().ok());
+    pub fn find(paths: &[Location], root: Option<&Path>) -> Self {
         let mut sources = Self::default();
         for location in paths {
-            if let Err(problem) = sources.add(location, root, except.as_deref()) {
+            if let Err(problem) = sources.add(location, root) {
                 sources.failures.push(problem.at(location.file_label(), None));
             }
         }
@@ -48,12 +47,14 @@ impl Sources {
         self.files.iter().map(|file| file.bytes).sum()
     }
 
-    fn add(
-        &mut self,
-        location: &Location,
-        root: Option<&Path>,
-        except: Option<&Path>,
-    ) -> Result<(), Problem> {
+    /// Adds the errors of the files that could not be read. It returns false if everything failed.
+    pub fn add_failures(&mut self, failures: Vec<Error>) -> bool {
+        let has_read_any = failures.len() < self.files.len();
+        self.failures.extend(failures);
+        has_read_any || self.failures.is_empty()
+    }
+
+    fn add(&mut self, location: &Location, root: Option<&Path>) -> Result<(), Problem> {
         let path = &location.path;
         if location.is_stdin() {
             self.files.push(Source { location: location.clone(), name: "-".into(), bytes: None });
@@ -74,11 +75,11 @@ impl Sources {
         let is_wanted = |entry: &walkdir::DirEntry| {
             let is_hidden =
                 matches!(entry.file_name().as_encoded_bytes(), [b'.', ..] | [b'~', b'$', ..]);
-            let is_excepted = entry.file_type().is_dir()
-                && except.is_some_and(|except| {
-                    entry.path().canonicalize().is_ok_and(|path| path == except)
-                });
-            entry.depth() == 0 || !(is_hidden || is_excepted)
+            let is_index = entry.file_type().is_dir()
+                && ["vesica.manifest", "vesica.lock"]
+                    .iter()
+                    .any(|file| entry.path().join(file).exists());
+            entry.depth() == 0 || !(is_hidden || is_index)
         };
         let walk = WalkDir::new(path).follow_links(true).sort_by_file_name();
         for entry in walk.into_iter().filter_entry(is_wanted) {

@@ -46,7 +46,7 @@ fn a_folder_is_read_in_order_past_a_bad_file() {
     files.iter().for_each(|(name, text)| std::fs::write(folder.path().join(name), text).unwrap());
 
     let (sources, reader) =
-        (Sources::find(&[Location::file(folder.path())], None, None), SetReader::default());
+        (Sources::find(&[Location::file(folder.path())], None), SetReader::default());
     let mut seen = Vec::new();
     let consume = |source: &vesica_input::Source, event: Event<Vec<vesica_input::Piece>>| {
         match event {

@@ -23,7 +23,8 @@ pub struct Measures {
 }
 
 impl Measures {
-    pub(super) fn new(shared: Estimate, margins: [f64; 2], universe: f64) -> Self {
+    /// The measures of two sets of these sizes, within a universe, that share `shared` elements.
+    pub fn new(shared: Estimate, margins: [f64; 2], universe: f64) -> Self {
         let [f1, f2] = margins;
         let by_chance = f1 * ratio(f2, universe);
         let expected = table(by_chance, margins, universe);

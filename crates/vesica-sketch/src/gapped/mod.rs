@@ -24,7 +24,7 @@ pub use related::{BlockIndex, ShiftedIndex};
 pub use shifted::ShiftedSketch;
 pub use shifts::Shifts;
 
-use crate::{Error, Estimate};
+use crate::Error;
 
 /// A range of differences `b - a`, with both ends included.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -74,15 +74,5 @@ impl Gaps {
             (self.high >= 0).then(|| [self.low.max(0), self.high].map(i64::unsigned_abs)),
             (self.low < 0).then(|| [self.high.min(-1), self.low].map(i64::unsigned_abs)),
         ]
-    }
-}
-
-/// The sum of estimates that share a sample. Their errors may agree, so the limits add too.
-fn sum(a: Estimate, b: Estimate) -> Estimate {
-    let value = a.value + b.value;
-    if a.exact && b.exact {
-        Estimate::exact(value)
-    } else {
-        Estimate::between(value, a.low + b.low, a.high + b.high)
     }
 }

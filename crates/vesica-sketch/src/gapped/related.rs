@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use vesica_estimate::Clusters;
 
-use super::{BlockSketch, Gaps, ShiftedSketch, sum};
+use super::{BlockSketch, Gaps, ShiftedSketch};
 use crate::{Confidence, Error, Estimate, Sketch, rate_of};
 
 /// The paper's index from a hash and a shift to the sets whose sketches hold it.
@@ -79,7 +79,7 @@ impl ShiftedIndex {
                     found
                         .range((set, 0)..(set, threshold))
                         .for_each(|(_, &pairs)| clusters.add(pairs));
-                    clusters.total(rate_of(threshold), confidence).map(|part| sum(total, part))
+                    clusters.total(rate_of(threshold), confidence).map(|part| total + part)
                 });
             Ok((set as usize, total?))
         };

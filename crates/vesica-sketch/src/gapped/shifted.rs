@@ -3,7 +3,7 @@
 use vesica_estimate::Clusters;
 use vesica_hash::HASH_LIMIT;
 
-use super::{Gaps, Positions, Shifts, sum};
+use super::{Gaps, Positions, Shifts};
 use crate::{
     Builder, Confidence, Error, Estimate, Hasher, Kind, Sketch,
     envelope::{put_words, seal, unseal},
@@ -97,7 +97,7 @@ impl ShiftedSketch {
                     earlier.merged(&earlier.copies[part.earlier]),
                     later.merged(&later.copies[part.later]),
                 );
-                total = sum(total, inner_product(&a, &b, confidence)?);
+                total = total + inner_product(&a, &b, confidence)?;
             }
         }
         Ok(total)
@@ -111,9 +111,7 @@ impl ShiftedSketch {
         confidence: Confidence,
     ) -> Result<Estimate, Error> {
         gaps.check(self.shape.max_gap)?;
-        (gaps.low..=gaps.high).try_fold(Estimate::exact(0.0), |total, gap| {
-            Ok(sum(total, self.pairs(other, Gaps::point(gap), confidence)?))
-        })
+        (gaps.low..=gaps.high).map(|gap| self.pairs(other, Gaps::point(gap), confidence)).sum()
     }
 
     /// The versioned, checksummed form.

@@ -217,3 +217,22 @@ impl Builder {
         self.settled.trim();
     }
 }
+
+/// Adds text or binary values. This is quicker than [`Builder::add`] in a loop.
+impl<V: AsRef<[u8]>> Extend<V> for Builder {
+    fn extend<I: IntoIterator<Item = V>>(&mut self, values: I) {
+        // Local copies stay in registers, where the builder's own would be read for every value.
+        let (hasher, mut threshold, mut added) = (self.hasher, self.settled.threshold, 0);
+        for value in values.into_iter().filter(|value| !value.as_ref().is_empty()) {
+            let hash = hasher.hash_bytes(value.as_ref());
+            added += 1;
+            if hash < threshold {
+                self.pending.push(hash);
+                self.settle_if_full();
+                threshold = self.settled.threshold;
+            }
+        }
+        self.added += added;
+        self.note_keys(if added > 0 { KeyType::Text } else { KeyType::Unknown });
+    }
+}

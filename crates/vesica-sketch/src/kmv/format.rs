@@ -20,6 +20,11 @@ impl<H: AsRef<[u64]>> Sketch<H> {
 }
 
 impl Sketch {
+    /// The length of [`Sketch::to_bytes`] for this many hashes.
+    pub fn stored_len(hashes: u64) -> u64 {
+        hashes.saturating_mul(8).saturating_add(60)
+    }
+
     /// Reads and checks what [`Sketch::to_bytes`] wrote.
     pub fn from_bytes(bytes: &[u8]) -> Result<Self, Error> {
         parse(bytes, |hashes| Ok(decode_words(hashes)))

@@ -52,7 +52,7 @@ pub(super) fn write(
         None => model.inherit(room),
     };
     // The sizes' and thresholds' runs and the checksums are left to this loop, which seldom repeats.
-    room = room.saturating_sub(room / 500 + 400);
+    room = room.saturating_sub(room / 400);
     loop {
         plan = if room == 0 { Plan::NOTHING } else { plan.fitted(contents, room)? };
         let (entry, bytes) = write(&plan)?;

@@ -1,0 +1,138 @@
+"""The peers that live in Python. Each function times itself and returns JSON.
+
+Usage: peers.py FUNCTION JSON-ARGUMENTS
+"""
+
+import json
+import os
+import statistics
+import subprocess
+import sys
+import time
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import Any, TypeVar
+
+T = TypeVar("T")
+
+
+def timed(work: Callable[[], T]) -> tuple[float, T]:
+    """The median seconds of up to seven runs, and the result."""
+    seconds: list[float] = []
+    while True:
+        start = time.perf_counter()
+        result = work()
+        seconds.append(time.perf_counter() - start)
+        if len(seconds) == 7 or (len(seconds) % 2 == 1 and sum(seconds) > 3):
+            return statistics.median(seconds), result
+
+
+def peak_memory(command: list[str]) -> int:
+    """The peak resident bytes of a command, as Linux reports them while it runs."""
+    peak = 0
+    with subprocess.Popen(command, stdout=subprocess.DEVNULL) as child:
+        # The child's own resource usage would include this interpreter's memory.
+        while child.poll() is None:
+            lines = Path(f"/proc/{child.pid}/status").read_text().splitlines()
+            peak = max([peak, *(int(line.split()[1]) for line in lines if "VmHWM" in line)])
+    if child.returncode != 0:
+        raise subprocess.CalledProcessError(child.returncode, command)
+    return 1024 * peak
+
+
+def duckdb_overlap(a: str, b: str) -> dict[str, float]:
+    import duckdb
+
+    def values(path: str) -> str:
+        options = "header = false, auto_detect = false, quote = '', columns = {'v': 'varchar'}"
+        return f"select v from read_csv('{path}', {options})"
+
+    def run(query: str) -> Any:
+        return duckdb.sql(query).fetchall()[0]
+
+    duckdb.sql("set enable_progress_bar = false")
+    exact, shared = timed(lambda: run(f"select count(*) from ({values(a)} intersect {values(b)})"))
+    # An intersection needs both sizes and the union's, which one pass over each file gives.
+    approximate, _ = timed(
+        lambda: run(
+            "select approx_count_distinct(v) filter (side), "
+            "approx_count_distinct(v) filter (not side), approx_count_distinct(v) from "
+            f"(select v, true side from ({values(a)}) union all select v, false from ({values(b)}))"
+        )
+    )
+    return {"exact": exact, "approximate": approximate, "shared": shared[0]}
+
+
+def lsh_ensemble(path: str, queries: list[int]) -> dict[str, Any]:
+    """Like Vesica's side, it starts from hashes, and its queries are prepared beforehand."""
+    from datasketch import MinHash, MinHashLSHEnsemble
+
+    sets = [[hash_ & 0xFFFFFFFF for hash_ in set_] for set_ in json.loads(Path(path).read_text())]
+    start = time.perf_counter()
+    signatures = MinHash.bulk(sets, num_perm=256, hashfunc=int)
+    index = MinHashLSHEnsemble(threshold=0.5, num_perm=256, num_part=32)
+    index.index([(i, signatures[i], len(set_)) for i, set_ in enumerate(sets)])
+    build = time.perf_counter() - start
+    seconds, answers = timed(lambda: [list(index.query(signatures[i], len(sets[i]))) for i in queries])
+    return {"build": build, "query": seconds / len(queries), "answers": answers}
+
+
+def pyfim(path: str, support: int) -> dict[str, Any]:
+    """The quickest of three miners, asked only for a tally, so that it builds no Python objects."""
+    import fim
+
+    baskets = json.loads(Path(path).read_text())
+    runs = []
+    for miner in ["apriori", "eclat", "fpgrowth"]:
+        seconds, tally = timed(partial(getattr(fim, miner), baskets, supp=-support, report="#"))
+        runs.append({"miner": miner, "seconds": seconds, "count": sum(tally.values())})
+    return min(runs, key=lambda run: run["seconds"])
+
+
+def sketching(count: int) -> dict[str, Any]:
+    import datasketches
+    import numpy
+    import pyarrow
+    import vesica
+
+    def in_a_loop(values: list[Any]) -> None:
+        update = datasketches.update_theta_sketch(12).update
+        for value in values:
+            update(value)
+
+    integers = numpy.arange(count)
+    strings = [f"{value:020}" for value in range(count)]
+    result: dict[str, Any] = {}
+    for kind, column, values, keys in [
+        ("integers", integers, integers.tolist(), "int"),
+        ("strings", pyarrow.array(strings), strings, "text"),
+    ]:
+        ours, sketch = timed(partial(vesica.sketch, column, keys=keys))
+        theirs, _ = timed(partial(in_a_loop, values))
+        result[kind] = {"vesica": ours, "datasketches": theirs, "threshold": sketch.threshold}
+
+    a, b = (vesica.sketch(integers[start:][: count // 2], keys="int") for start in [0, count // 4])
+    calls, _ = timed(lambda: [vesica.overlap(a, b) and None for _ in range(10_000)])
+    return result | {"overlap": calls / 10_000}
+
+
+def minhash(path: str) -> dict[str, float]:
+    """Each package's own call for many documents, on one thread."""
+    os.environ["RAYON_NUM_THREADS"] = "1"
+    import datasketch
+    import rensa
+    import vesica
+
+    documents = json.loads(Path(path).read_text())
+    encoded = [[token.encode() for token in tokens] for tokens in documents]
+    seconds = {
+        "vesica": timed(lambda: vesica.MinHash.many(documents, permutations=128))[0],
+        "rensa": timed(lambda: rensa.RMinHash.from_token_sets(documents, 128, 1))[0],
+        "datasketch": timed(lambda: datasketch.MinHash.bulk(encoded, num_perm=128))[0],
+    }
+    return {package: total / len(documents) for package, total in seconds.items()}
+
+
+if __name__ == "__main__":
+    print(json.dumps(globals()[sys.argv[1]](**json.loads(sys.argv[2]))))

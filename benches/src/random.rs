@@ -1,0 +1,47 @@
+//! Seeded randomness, and samples of sets too large to build.
+
+use vesica_hash::{HASH_LIMIT, mix64};
+use vesica_sketch::{Hasher, Sketch};
+
+pub(crate) struct Random(u64);
+
+impl Random {
+    pub(crate) fn new(seed: u64) -> Self {
+        Self(mix64(!seed))
+    }
+
+    pub(crate) fn word(&mut self) -> u64 {
+        self.0 = self.0.wrapping_add(0x9e37_79b9_7f4a_7c15);
+        mix64(self.0)
+    }
+
+    pub(crate) fn below(&mut self, limit: usize) -> usize {
+        (self.word() % limit as u64) as usize
+    }
+
+    /// The `count` smallest of `size` random hashes, drawn in order as order statistics.
+    fn smallest(&mut self, size: u64, count: usize) -> Vec<u64> {
+        let (mut ln_rest, mut last) = (0.0, 0);
+        let next = |drawn: u64| {
+            ln_rest += (((self.word() >> 11) + 1) as f64 / (1_u64 << 53) as f64).ln()
+                / (size - drawn) as f64;
+            last = ((-f64::exp_m1(ln_rest) * HASH_LIMIT as f64) as u64).max(last + 1);
+            last
+        };
+        (0..size.min(count as u64)).map(next).collect()
+    }
+
+    /// Bottom-k sketches of two random sets of these sizes that share `shared` elements.
+    pub(crate) fn sketches(&mut self, sizes: [u64; 2], shared: u64, k: usize) -> [Sketch; 2] {
+        let both = self.smallest(shared, k + 1);
+        sizes.map(|size| {
+            let mut hashes = [both.clone(), self.smallest(size - shared, k + 1)].concat();
+            hashes.sort();
+            hashes.dedup();
+            let threshold = hashes.get(k).copied().unwrap_or(HASH_LIMIT);
+            hashes.truncate(k);
+            Sketch::from_hashes(Hasher::default().scheme(), threshold, hashes)
+                .expect("the hashes ascend")
+        })
+    }
+}

@@ -1,0 +1,85 @@
+//! Frequent itemsets, beside the best of `pyfim`'s three miners.
+
+use anyhow::{Result, ensure};
+use serde_json::json;
+use vesica_apps::itemsets::{Algorithm, Miner, Support};
+use vesica_input::{BasketLayout, Baskets, Location, Options};
+
+use crate::bench::{Bench, Target, duration, number};
+
+/// File, support, and the itemsets that the data's notes give.
+const CASES: [(&str, u64, u64); 5] = [
+    ("retail.dat", 88, 7712),
+    ("retail.dat", 10, 189_400),
+    ("chess.dat", 1918, 254_944),
+    ("groceries.csv", 10, 13_488),
+    ("mushroom.dat", 813, 574_431),
+];
+
+pub(super) fn run(bench: &mut Bench) -> Result<()> {
+    for (file, support, expected) in CASES {
+        let baskets = Baskets::read(
+            &Location::file(bench.data.path(&format!("baskets/{file}"))?),
+            &BasketLayout::Guess,
+            &Options::default(),
+        )?
+        .baskets;
+        // Both sides start from baskets in memory. Ours visits every itemset; the peer only tallies them.
+        let mine = |algorithm: Option<Algorithm>| {
+            let (miner, mut count) = (
+                algorithm
+                    .into_iter()
+                    .fold(Miner::new(&baskets, Support::Count(support))?, Miner::algorithm),
+                0,
+            );
+            miner.for_each(|items, _| {
+                count += u64::from(!std::hint::black_box(items).is_empty());
+                Ok::<(), anyhow::Error>(())
+            })?;
+            Ok(count)
+        };
+        std::fs::write(bench.scratch("baskets.json"), json!(baskets).to_string())?;
+        let peer = bench
+            .python("pyfim", json!({"path": bench.scratch("baskets.json"), "support": support}))?;
+        let (apriori, by_apriori) = bench.time_slow(|| mine(Some(Algorithm::Apriori)))?;
+        ensure!(
+            [mine(None)?, by_apriori] == [expected; 2]
+                && expected as f64 - number(&peer["count"])? <= 1.0,
+            "a count is wrong"
+        );
+
+        let (ours, theirs) = (bench.time(|| mine(None))?, number(&peer["seconds"])?);
+        let shown = [
+            format!("{} (Apriori {})", duration(ours), duration(apriori)),
+            format!("pyfim {}: {}", peer["miner"].as_str().unwrap_or_default(), duration(theirs)),
+        ];
+        bench.row(
+            format!("{file}, support {support}"),
+            shown,
+            theirs / ours,
+            "x",
+            Target::AtLeast(2.0),
+        );
+    }
+
+    let peak = |support: &str| {
+        let command = json!([
+            bench.shell("echo -n $VESICA")?,
+            "itemsets",
+            bench.data.path("baskets/chess.dat")?,
+            "--min-support",
+            support,
+            "--format",
+            "json"
+        ]);
+        number(&bench.python("peak_memory", json!({"command": command}))?)
+    };
+    let growth = peak("1600")? / peak("2900")?;
+    bench.figure(
+        "chess: peak memory at support 1600, over that at 2900",
+        growth,
+        "x",
+        Target::AtMost(1.1),
+    );
+    Ok(())
+}

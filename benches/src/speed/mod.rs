@@ -1,0 +1,29 @@
+//! The suites that time Vesica beside a peer.
+
+mod dedup;
+mod filters;
+mod gaps;
+mod itemsets;
+mod joins;
+mod process;
+mod python;
+mod scale;
+mod search;
+mod sketch;
+mod solvers;
+mod terms;
+
+pub(crate) const SUITES: &[crate::Suite] = &[
+    ("sketch", sketch::run),
+    ("process", process::run),
+    ("search", search::run),
+    ("scale", scale::run),
+    ("joins", joins::run),
+    ("filters", filters::run),
+    ("terms", terms::run),
+    ("itemsets", itemsets::run),
+    ("solvers", solvers::run),
+    ("dedup", dedup::run),
+    ("gaps", gaps::run),
+    ("python", python::run),
+];

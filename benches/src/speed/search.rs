@@ -1,0 +1,228 @@
+//! Containment search, beside a plain inverted index, the paper's sketches and LSH Ensemble.
+
+use std::{cmp::Reverse, collections::BTreeSet, path::Path};
+
+use anyhow::{Result, ensure};
+use foldhash::HashMap;
+use rayon::prelude::*;
+use serde_json::json;
+use vesica_index::{
+    Budget, Commit, Query, Search, SetIndex, SetSettings, SetWriter, Threshold,
+    gb_kmv::{PaperIndex, Variant},
+};
+
+use crate::{
+    bench::{Bench, Target, geometric_mean, mean, number, on_one_thread},
+    random::Random,
+};
+
+type Sets = [(String, Vec<u64>)];
+
+/// Each data set with its targets: bytes an element when exact, and F1 at 10%.
+const DATA: [(&str, f64, f64); 3] =
+    [("fivethirtyeight", 7.0, 0.9), ("linux-doc", 2.0, 0.72), ("gcide", 2.0, 0.38)];
+
+pub(super) fn run(bench: &mut Bench) -> Result<()> {
+    let mut ratios = Vec::new();
+    for (name, most_bytes, least_f1) in DATA {
+        let (sets, mut random) = (bench.data.sets(name)?, Random::new(3));
+        let chosen: Vec<usize> = (0..200).map(|_| random.below(sets.len())).collect();
+        let truth: Vec<_> =
+            chosen.par_iter().map(|&query| brute_force(&sets, &sets[query].1)).collect();
+        let trial = Trial { name, sets: &sets, chosen, truth };
+        ratios.push(trial.exact(bench, most_bytes)?);
+        trial.budgeted(bench, least_f1)?;
+    }
+    bench.figure(
+        "exact queries, geometric mean",
+        geometric_mean(ratios),
+        "x",
+        Target::AtLeast(2.0),
+    );
+    Ok(())
+}
+
+/// The sets that hold half of the query, best first, with their overlaps. `sets` are in order of name.
+fn brute_force(sets: &Sets, query: &[u64]) -> Vec<(usize, u32)> {
+    let query: foldhash::HashSet<_> = query.iter().collect();
+    let overlaps =
+        sets.iter().map(|(_, set)| set.iter().filter(|hash| query.contains(hash)).count() as u32);
+    let mut found: Vec<_> =
+        overlaps.enumerate().filter(|&(_, shared)| 2 * shared as usize >= query.len()).collect();
+    found.sort_by_key(|&(_, shared)| Reverse(shared));
+    found
+}
+
+/// The peer: counts through `Vec<u32>` postings, and ranks what it finds.
+struct InvertedIndex {
+    postings: HashMap<u64, Vec<u32>>,
+    counts: Vec<u32>,
+    touched: Vec<u32>,
+}
+
+impl InvertedIndex {
+    fn new(sets: &Sets) -> Self {
+        let mut postings = HashMap::<u64, Vec<u32>>::default();
+        (0..).zip(sets).for_each(|(id, (_, set))| {
+            set.iter().for_each(|&hash| postings.entry(hash).or_default().push(id))
+        });
+        Self { postings, counts: vec![0; sets.len()], touched: Vec::new() }
+    }
+
+    fn search(&mut self, query: &[u64]) -> Vec<(usize, u32)> {
+        let (lists, need) = (
+            query.iter().filter_map(|hash| self.postings.get(hash)).collect::<Vec<_>>(),
+            query.len().div_ceil(2) as u32,
+        );
+        for &id in lists.iter().copied().flatten() {
+            self.counts[id as usize] += 1;
+            if self.counts[id as usize] == need {
+                self.touched.push(id);
+            }
+        }
+        let mut found: Vec<_> =
+            self.touched.drain(..).map(|id| (id as usize, self.counts[id as usize])).collect();
+        if 16 * lists.iter().map(|list| list.len()).sum::<usize>() > self.counts.len() {
+            self.counts.fill(0);
+        } else {
+            lists.into_iter().flatten().for_each(|&id| self.counts[id as usize] = 0);
+        }
+        found.sort_unstable_by_key(|&(id, shared)| (Reverse(shared), id));
+        found
+    }
+}
+
+struct Trial<'a> {
+    name: &'a str,
+    sets: &'a Sets,
+    chosen: Vec<usize>,
+    truth: Vec<Vec<(usize, u32)>>,
+}
+
+impl Trial<'_> {
+    fn build(&self, folder: &Path, budget: Option<Budget>) -> Result<Commit> {
+        let mut settings = SetSettings::default();
+        settings.budget = budget;
+        on_one_thread(|| {
+            let mut writer = SetWriter::create(folder, settings)?;
+            self.sets.iter().try_for_each(|(name, set)| writer.add(name, set))?;
+            Ok(writer.commit()?)
+        })
+    }
+
+    /// The seconds of a query, and each query's answer.
+    #[expect(clippy::type_complexity)]
+    fn search(&self, bench: &Bench, folder: &Path) -> Result<(f64, Vec<Vec<(usize, u32)>>)> {
+        let (index, search) = (SetIndex::open(folder)?, Search::at_least(Threshold::HALF));
+        let queries: Vec<_> =
+            self.chosen.iter().map(|&query| Query::new(self.sets[query].1.clone())).collect();
+        let place = |name: &str| self.sets.partition_point(|set| set.0.as_str() < name);
+        let answers = index.search_many(&queries, &search)?;
+        let answers = answers.iter().map(|matches| {
+            matches.iter().map(|found| (place(found.name), found.overlap.value as u32)).collect()
+        });
+        let mut searcher = index.searcher();
+        Ok((bench.time_each(&queries, |query| searcher.search(query, &search))?, answers.collect()))
+    }
+
+    fn f1(&self, answers: impl IntoIterator<Item = BTreeSet<usize>>) -> f64 {
+        mean(answers.into_iter().zip(&self.truth).map(|(found, truth)| {
+            2.0 * truth.iter().filter(|(set, _)| found.contains(set)).count() as f64
+                / (found.len() + truth.len()) as f64
+        }))
+    }
+
+    fn exact(&self, bench: &mut Bench, most_bytes: f64) -> Result<f64> {
+        let (folder, mut peer) = (bench.scratch("exact.index"), InvertedIndex::new(self.sets));
+        let info = self.build(&folder, None)?.info;
+        let (ours, answers) = self.search(bench, &folder)?;
+        ensure!(answers == self.truth, "the exact index differs from brute force");
+        ensure!(
+            self.chosen.iter().map(|&query| peer.search(&self.sets[query].1)).eq(answers),
+            "the peer differs from brute force"
+        );
+        let theirs = bench.time_each(&self.chosen, |&query| peer.search(&self.sets[query].1))?;
+        let ratio = bench.versus(
+            format!("{}: exact query", self.name),
+            ours,
+            "inverted index",
+            theirs,
+            Target::None,
+        );
+        bench.figure(
+            format!("{}: exact index, with names", self.name),
+            info.bytes as f64 / info.elements as f64,
+            " B an element",
+            Target::AtMost(most_bytes),
+        );
+        Ok(ratio)
+    }
+
+    fn budgeted(&self, bench: &mut Bench, least_f1: f64) -> Result<()> {
+        let (name, folder, budget) =
+            (self.name, bench.scratch("sampled.index"), Budget::Percent(10.0));
+        let (exact_build, _) = bench.time_slow(|| self.build(&folder, None))?;
+        let (build, commit) = bench.time_slow(|| self.build(&folder, Some(budget)))?;
+        let elements = commit.info.elements;
+        ensure!(
+            commit.info.bytes - commit.info.name_bytes <= budget.bytes_for(elements),
+            "the budget is passed"
+        );
+        let (query, answers) = self.search(bench, &folder)?;
+        let f1 = self.f1(answers.iter().map(|found| found.iter().map(|found| found.0).collect()));
+
+        let sets: Vec<Vec<u64>> = self.sets.iter().map(|set| set.1.clone()).collect();
+        let [kmv, g_kmv, gb_kmv] = [Variant::Kmv, Variant::GKmv, Variant::GbKmv].map(|variant| {
+            let index = PaperIndex::new(&sets, variant, elements as usize / 10);
+            let search = |&query: &usize| {
+                let estimates = index.intersections(&sets[query]).into_iter().enumerate();
+                estimates
+                    .filter(|&(_, shared)| 2.0 * shared >= sets[query].len() as f64)
+                    .map(|(set, _)| set)
+                    .collect()
+            };
+            self.f1(self.chosen.par_iter().map(search).collect::<Vec<_>>())
+        });
+        let shown = [
+            format!("it predicted {:.2}", commit.expected_f1.unwrap_or(1.0)),
+            format!("KMV {kmv:.2}, G-KMV {g_kmv:.2}, GB-KMV {gb_kmv:.2}"),
+        ];
+        bench.row(format!("{name}: F1 in 10%"), shown, f1, "", Target::AtLeast(least_f1));
+
+        std::fs::write(bench.scratch("sets.json"), json!(sets).to_string())?;
+        let peer = bench.python(
+            "lsh_ensemble",
+            json!({"path": bench.scratch("sets.json"), "queries": self.chosen}),
+        )?;
+        let their_f1 = self.f1(serde_json::from_value::<Vec<_>>(peer["answers"].clone())?);
+        bench.row(
+            format!("{name}: F1 in 10%, over the peer's"),
+            [format!("{f1:.2}"), format!("LSH Ensemble: {their_f1:.2}")],
+            f1 / their_f1,
+            "x",
+            Target::AtLeast(1.0),
+        );
+        bench.versus(
+            format!("{name}: query in 10%"),
+            query,
+            "LSH Ensemble",
+            number(&peer["query"])?,
+            Target::AtLeast(100.0),
+        );
+        bench.versus(
+            format!("{name}: build in 10%"),
+            build,
+            "LSH Ensemble",
+            number(&peer["build"])?,
+            Target::AtLeast(30.0),
+        );
+        bench.versus(
+            format!("{name}: exact build"),
+            exact_build,
+            "LSH Ensemble",
+            number(&peer["build"])?,
+            Target::AtLeast(30.0),
+        );
+        Ok(())
+    }
+}

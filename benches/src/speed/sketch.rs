@@ -1,0 +1,147 @@
+//! Building and comparing sketches, beside the `datasketches` crate.
+
+use anyhow::{Result, ensure};
+use datasketches::{
+    common::NumStdDev,
+    hash::value::raw_bytes,
+    theta::{CompactThetaSketch, ThetaIntersection, ThetaSketchBuilder},
+};
+use vesica_kernels::{Backend, Kernels};
+use vesica_sketch::{
+    Builder, Confidence, DEFAULT_K, DEFAULT_SEED, Estimator, PackedSketch, Sketch, ThetaVersion,
+};
+
+use crate::{
+    bench::{Bench, Target},
+    random::Random,
+};
+
+const PEER: &str = "datasketches";
+const PAIRS: usize = 64;
+
+pub(super) fn run(bench: &mut Bench) -> Result<()> {
+    adding(bench)?;
+    comparing(bench)
+}
+
+/// The fastest back end has the target. Every other must at least beat the peer.
+fn target_for(backend: Backend, ratio: f64) -> Target {
+    Target::AtLeast(if Some(backend) == Backend::available().last() { ratio } else { 1.0 })
+}
+
+fn check_same(ours: &Sketch, theirs: &CompactThetaSketch) -> Result<()> {
+    let theirs = Sketch::from_theta(&theirs.serialize(), DEFAULT_SEED)?;
+    ensure!(ours.hashes() == theirs.hashes(), "the sketches differ");
+    Ok(())
+}
+
+fn adding(bench: &mut Bench) -> Result<()> {
+    let (len, mut random) = (bench.pick(10_000_000, 1_000_000), Random::new(1));
+    let integers: Vec<i64> = (0..len).map(|_| random.word() as i64).collect();
+    let text: String = integers.iter().map(|&value| format!("{:020}", value as u64)).collect();
+    // The length is hidden from the compiler, as it would be in a real program.
+    let strings = || text.as_bytes().chunks(std::hint::black_box(20));
+    let (blank, per_value) = (Builder::new(DEFAULT_K)?, |seconds: f64| seconds / len as f64);
+    let theta = |is_text: bool| {
+        let mut sketch =
+            ThetaSketchBuilder::default().lg_k(12).build().expect("12 is a valid lg_k");
+        match is_text {
+            true => strings().for_each(|value| sketch.update(raw_bytes::from_slice(value))),
+            false => integers.iter().for_each(|&value| sketch.update(value)),
+        }
+        sketch.trim();
+        sketch.compact(true)
+    };
+
+    let theirs = per_value(bench.time(|| theta(false))?);
+    for backend in Backend::available() {
+        let add = || {
+            let mut builder = blank.clone().backend(backend);
+            builder.add_ints(&integers);
+            builder.finish()
+        };
+        check_same(&add(), &theta(false))?;
+        bench.versus(
+            format!("add an integer, {backend}"),
+            per_value(bench.time(add)?),
+            PEER,
+            theirs,
+            target_for(backend, 6.0),
+        );
+    }
+    let add = || {
+        let mut builder = blank.clone();
+        builder.extend(strings());
+        builder.finish()
+    };
+    check_same(&add(), &theta(true))?;
+    bench.versus(
+        "add a 20-byte string",
+        per_value(bench.time(add)?),
+        PEER,
+        per_value(bench.time(|| theta(true))?),
+        Target::AtLeast(1.5),
+    );
+    Ok(())
+}
+
+fn comparing(bench: &mut Bench) -> Result<()> {
+    let mut random = Random::new(2);
+    let large: Vec<_> = (0..PAIRS as u64)
+        .map(|pair| random.sketches([1_000_000; 2], 100_000 + 12_000 * pair, 32_000))
+        .collect();
+    let (mut plain, mut thetas, mut packed) = (Vec::new(), Vec::new(), Vec::new());
+    for [a, b] in &large {
+        let pair = [a.with_k(DEFAULT_K)?, b.with_k(DEFAULT_K)?];
+        let bytes = [pair[0].to_theta(ThetaVersion::V4)?, pair[1].to_theta(ThetaVersion::V4)?];
+        thetas.push([
+            CompactThetaSketch::deserialize(&bytes[0])?,
+            CompactThetaSketch::deserialize(&bytes[1])?,
+        ]);
+        packed.push([PackedSketch::new(a, bytes[0].len())?, PackedSketch::new(b, bytes[1].len())?]);
+        plain.push(pair);
+    }
+    let intersect = |[a, b]: &[CompactThetaSketch; 2]| {
+        let mut intersection =
+            ThetaIntersection::with_seed(DEFAULT_SEED).expect("the seed is valid");
+        intersection.update(a).and_then(|()| intersection.update(b)).expect("the seeds agree");
+        let shared = intersection.to_sketch(false).expect("it was updated");
+        [shared.estimate(), shared.lower_bound(NumStdDev::Two), shared.upper_bound(NumStdDev::Two)]
+    };
+    for ((plain, thetas), packed) in plain.iter().zip(&thetas).zip(&packed) {
+        let (ours, theirs) = (
+            plain[0].pair_sample(&plain[1])?.intersection(Estimator::Plain, Confidence::default()),
+            intersect(thetas)[0],
+        );
+        ensure!((ours.value / theirs - 1.0).abs() < 1e-9, "the intersections differ");
+        ensure!(
+            (packed[0].overlap(&packed[1])?.intersection.value / theirs - 1.0).abs() < 0.25,
+            "the packed intersection is far off"
+        );
+    }
+
+    let theirs = bench.time_each(&thetas, intersect)?;
+    for kernels in Kernels::available() {
+        let overlap = |[a, b]: &[Sketch; 2]| {
+            a.pair_sample_on(kernels, b)
+                .map(|sample| sample.overlap(Estimator::default(), Confidence::default()))
+        };
+        let work = format!("intersect two sketches, with intervals, {}", kernels.backend());
+        bench.versus(
+            work,
+            bench.time_each(&plain, overlap)?,
+            PEER,
+            theirs,
+            target_for(kernels.backend(), 12.0),
+        );
+    }
+    let ours = bench.time_each(&packed, |[a, b]| a.overlap(b))?;
+    bench.versus(
+        "intersect two packed sketches of Theta's bytes",
+        ours,
+        PEER,
+        theirs,
+        Target::AtLeast(4.0),
+    );
+    Ok(())
+}

@@ -1,0 +1,89 @@
+//! Likely joins and foreign keys among tables.
+
+mod names;
+mod profile;
+mod score;
+
+pub use profile::{Column, profile};
+use rayon::prelude::*;
+use vesica_index::Threshold;
+use vesica_sketch::{Confidence, Estimate, Estimator};
+
+use crate::Error;
+
+/// One column whose values lie, wholly or mostly, in another.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Join<'a> {
+    /// The referring column.
+    pub from: &'a Column,
+    /// The column referred to.
+    pub to: &'a Column,
+    /// The share of the first's distinct values that the second holds.
+    pub containment: Estimate,
+    /// From 0 to 1: how much this looks like a foreign key. It is a ranking, not a probability.
+    pub score: f64,
+}
+
+/// The `top` best pairs of columns whose containment reaches `threshold`.
+pub fn find(
+    columns: &[Column],
+    threshold: Threshold,
+    top: usize,
+    confidence: Confidence,
+) -> Result<Vec<Join<'_>>, Error> {
+    let mut postings: Vec<(u64, u32)> = (0..)
+        .zip(columns)
+        .flat_map(|(id, column)| column.sketch.hashes().iter().map(move |&hash| (hash, id)))
+        .collect();
+    postings.par_sort_unstable();
+    let best_first = |a: &(f64, &Column, &Column), b: &(f64, &Column, &Column)| {
+        b.0.total_cmp(&a.0).then_with(|| (&a.1.name, &a.2.name).cmp(&(&b.1.name, &b.2.name)))
+    };
+    let candidates = |child| {
+        let mut scored = parents(child, columns, &postings, threshold);
+        if scored.len() > top {
+            scored.select_nth_unstable_by(top, best_first);
+            scored.truncate(top);
+            scored.shrink_to_fit();
+        }
+        scored
+    };
+    let mut scored: Vec<_> = columns.par_iter().flat_map_iter(candidates).collect();
+    scored.par_sort_unstable_by(best_first);
+    let join = |(score, from, to): (f64, _, _)| {
+        let pair: [&Column; 2] = [from, to];
+        let overlap =
+            pair[0].sketch.pair_sample(&pair[1].sketch)?.overlap(Estimator::default(), confidence);
+        Ok(Join { from, to, containment: overlap.containment[0], score })
+    };
+    scored.into_iter().take(top).map(join).collect()
+}
+
+fn parents<'a>(
+    child: &'a Column,
+    columns: &'a [Column],
+    postings: &[(u64, u32)],
+    threshold: Threshold,
+) -> Vec<(f64, &'a Column, &'a Column)> {
+    let mut shared = vec![0_u32; columns.len()];
+    for &hash in child.sketch.hashes() {
+        let start = postings.partition_point(|posting| posting.0 < hash);
+        postings[start..]
+            .iter()
+            .take_while(|posting| posting.0 == hash)
+            .for_each(|posting| shared[posting.1 as usize] += 1);
+    }
+    let others = columns
+        .iter()
+        .zip(shared)
+        .filter(|&(parent, shared)| shared > 0 && !std::ptr::eq(parent, child));
+    let scored = others.filter_map(|(parent, shared)| {
+        let (shared, sampled) =
+            (f64::from(shared), child.sketch.hashes_below(parent.sketch.threshold()).len() as f64);
+        threshold
+            .is_reached(shared, sampled)
+            .then(|| (score::score(child, parent, shared / sampled), child, parent))
+    });
+    scored.collect()
+}

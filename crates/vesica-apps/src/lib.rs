@@ -1,0 +1,15 @@
+#![doc = include_str!("../README.md")]
+#![forbid(unsafe_code)]
+
+pub mod assoc;
+pub mod dedup;
+mod error;
+pub mod indexing;
+pub mod itemsets;
+pub mod joins;
+pub mod near;
+pub mod plan;
+pub mod related;
+pub mod sketching;
+
+pub use error::Error;

@@ -1,0 +1,156 @@
+//! Pairs within a distance: of integers, of times, or of a corpus's words.
+
+mod ticks;
+
+use std::str::FromStr;
+
+pub use ticks::{Distance, Ticks};
+use vesica_index::Corpus;
+use vesica_sketch::{
+    Confidence, DEFAULT_SEED, Estimate, MAX_K,
+    gapped::{BlockSketch, Gaps, Positions, ShiftedSketch, Shifts},
+};
+
+use crate::Error;
+
+/// Which sketch estimates the pairs.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Method {
+    /// One [`BlockSketch`] of k entries.
+    #[default]
+    Blocks,
+    /// A [`ShiftedSketch`] with k entries for each shift.
+    Shifted,
+}
+
+impl FromStr for Method {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self, Error> {
+        match name {
+            "blocks" => Ok(Self::Blocks),
+            "shifted" => Ok(Self::Shifted),
+            _ => Err(Error::Invalid("the choices are blocks and shifted")),
+        }
+    }
+}
+
+/// A request for an estimate from sketches.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Sampling {
+    /// The entries of a sketch.
+    pub k: usize,
+    /// The kind of sketch.
+    pub method: Method,
+    /// Without one, the corpus's own seed or the default.
+    pub seed: Option<u64>,
+}
+
+impl Sampling {
+    /// Sketches of `k` entries.
+    pub fn new(k: usize, method: Method, seed: Option<u64>) -> Self {
+        Self { k, method, seed }
+    }
+
+    /// What was asked, or for a corpus that keeps only sketches, all that it keeps.
+    pub(crate) fn for_corpus(asked: Option<Self>, corpus: &Corpus) -> Option<(Self, u64)> {
+        let sampling =
+            asked.or((!corpus.is_whole()).then(|| Self::new(MAX_K, Method::Blocks, None)))?;
+        Some((sampling, sampling.seed.unwrap_or(corpus.settings().seed)))
+    }
+}
+
+/// Two sets of positions, ready to have their pairs counted at any gaps.
+#[derive(Clone, Debug)]
+pub struct Near(Kind);
+
+#[derive(Clone, Debug)]
+enum Kind {
+    Exact([Positions; 2]),
+    /// Positions within documents, which no gap may span.
+    Words([Positions; 2]),
+    Blocks(Box<[BlockSketch; 2]>),
+    Shifted([ShiftedSketch; 2]),
+}
+
+impl Near {
+    /// Exact, unless `sampling` asks for sketches, which then answer gaps up to `max_gap`.
+    pub fn of_positions(
+        [a, b]: [Positions; 2],
+        max_gap: u64,
+        sampling: Option<Sampling>,
+    ) -> Result<Self, Error> {
+        let Some(Sampling { k, method, seed }) = sampling else {
+            return Ok(Self(Kind::Exact([a, b])));
+        };
+        let seed = seed.unwrap_or(DEFAULT_SEED);
+        Ok(Self(match method {
+            Method::Blocks => Kind::Blocks(
+                [BlockSketch::new(&a, max_gap, k, seed)?, BlockSketch::new(&b, max_gap, k, seed)?]
+                    .into(),
+            ),
+            Method::Shifted => {
+                let sketch =
+                    |positions| ShiftedSketch::new(positions, Shifts::Root, max_gap, k, seed);
+                Kind::Shifted([sketch(&a)?, sketch(&b)?])
+            }
+        }))
+    }
+
+    /// Two words of a corpus. A word that it lacks has no positions.
+    pub fn of_words(
+        corpus: &Corpus,
+        words: [&str; 2],
+        sampling: Option<Sampling>,
+    ) -> Result<Self, Error> {
+        let (Some(a), Some(b)) = (corpus.term(words[0])?, corpus.term(words[1])?) else {
+            return Ok(Self(Kind::Exact(Default::default())));
+        };
+        let positions = || Ok::<_, Error>([corpus.positions(a)?, corpus.positions(b)?]);
+        match Sampling::for_corpus(sampling, corpus) {
+            None => Ok(Self(Kind::Words(positions()?))),
+            Some((Sampling { k, method: Method::Blocks, .. }, seed)) => Ok(Self(Kind::Blocks(
+                [corpus.gap_sketch(a, k, seed)?, corpus.gap_sketch(b, k, seed)?].into(),
+            ))),
+            Some((sampling, seed)) => Self::of_positions(
+                positions()?,
+                corpus.settings().max_gap.into(),
+                Some(Sampling { seed: Some(seed), ..sampling }),
+            ),
+        }
+    }
+
+    /// The pairs whose `b - a` is among `gaps`.
+    pub fn pairs(&self, gaps: Gaps, confidence: Confidence) -> Result<Estimate, Error> {
+        Ok(match &self.0 {
+            Kind::Exact([a, b]) => Estimate::exact(a.pairs(b, gaps) as f64),
+            Kind::Words([a, b]) => {
+                let longest = i64::from(Corpus::MAX_DOCUMENT_WORDS);
+                let within = Gaps::new(gaps.low().max(-longest), gaps.high().min(longest));
+                Estimate::exact(within.map_or(0, |gaps| a.pairs(b, gaps)) as f64)
+            }
+            Kind::Blocks(sketches) => sketches[0].pairs(&sketches[1], gaps, confidence)?,
+            Kind::Shifted([a, b]) => a.pairs(b, gaps, confidence)?,
+        })
+    }
+
+    /// The pairs at each gap, or in each of at most `max_bins` equal ranges if there are more gaps.
+    pub fn histogram(
+        &self,
+        gaps: Gaps,
+        max_bins: u64,
+        confidence: Confidence,
+    ) -> Result<Vec<(Gaps, Estimate)>, Error> {
+        let width = gaps.high().abs_diff(gaps.low()) / max_bins.max(2) + 1;
+        let starts = std::iter::successors(Some(gaps.low()), |start| {
+            start.checked_add_unsigned(width).filter(|&next| next <= gaps.high())
+        });
+        let bin = |start: i64| {
+            let bin = Gaps::new(start, start.saturating_add_unsigned(width - 1).min(gaps.high()))?;
+            Ok((bin, self.pairs(bin, confidence)?))
+        };
+        starts.map(bin).collect()
+    }
+}

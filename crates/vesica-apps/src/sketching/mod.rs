@@ -1,0 +1,239 @@
+//! From files and saved sketches to sketches that can be compared.
+
+mod hint;
+mod values;
+
+pub use hint::Hint;
+pub use values::{count_copies, delete_copies};
+use vesica_hash::{DEFAULT_SEED, Family};
+use vesica_input::{Input, Location, Monitor, Options, Records, SetReader};
+use vesica_sketch::{AnySketch, Builder, DEFAULT_K, Hasher, KeyType, Kind, Normalization, Scheme};
+
+use crate::Error;
+
+/// How many hashes of a raw input to keep.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Keep {
+    /// The smallest k.
+    Smallest(usize),
+    /// All of them, so that every answer is exact.
+    All,
+}
+
+/// How to sketch. What is left unset follows the saved sketches among the inputs, or the defaults.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Sketching {
+    /// How to read files. Its normalisation is replaced by the one below.
+    pub options: Options,
+    /// How much to keep. It also cuts saved sketches.
+    pub keep: Option<Keep>,
+    /// The hash function.
+    pub hasher: Option<Hasher>,
+    /// Whether values are hashed as text or as integers.
+    pub keys: Option<KeyType>,
+    /// The spellings to fold.
+    pub normalization: Option<Normalization>,
+    /// The inputs that have no repeats, counted from 0.
+    pub distinct: Vec<usize>,
+    /// Raw inputs get counted sketches.
+    pub counted: bool,
+}
+
+/// One input's sketch.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct SketchedSet {
+    /// The input as the user named it.
+    pub name: String,
+    /// Its sketch.
+    pub sketch: AnySketch,
+    /// The kind of sketch that the input was, if it was one.
+    pub saved_as: Option<Kind>,
+    /// A raw input's first values, for [`Hint`].
+    head: Vec<Vec<u8>>,
+}
+
+/// An input that has been looked at.
+enum Opened {
+    Saved(Vec<u8>),
+    /// A pipe cannot be opened twice, so it stays open.
+    Pipe(Box<Records>),
+    File,
+}
+
+impl Sketching {
+    /// Sketches each input, on all cores. The results can be combined with each other.
+    pub fn sketch(&self, inputs: &[Location]) -> Result<Vec<SketchedSet>, Error> {
+        if inputs.iter().filter(|input| input.is_stdin()).count() > 1 {
+            return Err(Error::Invalid("standard input can be read only once"));
+        }
+        // Saved sketches say how the rest is to be read, so files are looked at before pipes.
+        let mut opened: Vec<Opened> = inputs.iter().map(|_| Opened::File).collect();
+        let mut order: Vec<usize> = (0..inputs.len()).collect();
+        order.sort_by_key(|&i| !inputs[i].path.is_file());
+        let mut saved = Vec::new();
+        for i in order {
+            let mut options = self.reader(&saved).options;
+            if inputs[i].path.is_file() {
+                (options.monitor, options.normalization) =
+                    (Monitor::default(), Normalization::NONE);
+            }
+            opened[i] = match Input::open(&inputs[i], &options)? {
+                Input::Sketch(bytes) => {
+                    // Theta does not record its seed, so it is read when the others have said theirs.
+                    saved.extend(
+                        AnySketch::from_bytes(&bytes, 0)
+                            .ok()
+                            .filter(|_| Kind::of(&bytes) != Ok(Kind::Theta)),
+                    );
+                    Opened::Saved(bytes)
+                }
+                Input::Records(_) if inputs[i].path.is_file() => Opened::File,
+                Input::Records(records) => Opened::Pipe(records),
+            };
+        }
+
+        let (reader, mut sets) = (self.reader(&saved), vec![None; inputs.len()]);
+        for (i, opened) in opened.iter().enumerate() {
+            if let Opened::Saved(bytes) = opened {
+                sets[i] = Some(self.load(&inputs[i], bytes, &reader)?);
+            }
+        }
+        let keep = self.keep.unwrap_or_else(|| keep_to_match(sets.iter().flatten()));
+        for (i, opened) in opened.into_iter().enumerate() {
+            let records = match opened {
+                Opened::Saved(_) => continue,
+                Opened::Pipe(records) => *records,
+                Opened::File => Records::open(&inputs[i], &reader.options)?,
+            };
+            sets[i] = Some(self.sketch_raw(
+                &inputs[i],
+                records,
+                &reader,
+                keep,
+                self.distinct.contains(&i),
+            )?);
+        }
+        let sets: Vec<_> = sets.into_iter().flatten().collect();
+        check_alike(&sets).map(|()| sets)
+    }
+
+    /// How raw values are read and hashed, beside these saved sketches.
+    pub fn reader(&self, saved: &[AnySketch]) -> SetReader {
+        let known = saved
+            .iter()
+            .map(AnySketch::scheme)
+            .min_by_key(|scheme| scheme.keys == KeyType::Unknown);
+        let mut reader = SetReader::default();
+        reader.options = self.options.clone();
+        reader.options.normalization =
+            self.normalization.or(known.map(|scheme| scheme.normalization)).unwrap_or_default();
+        reader.hasher = self.hasher.or(known.and_then(Hasher::for_scheme)).unwrap_or_default();
+        reader.keys = self
+            .keys
+            .or(known.map(|scheme| scheme.keys).filter(|&keys| keys == KeyType::Int))
+            .unwrap_or(KeyType::Text);
+        reader
+    }
+
+    fn load(
+        &self,
+        input: &Location,
+        bytes: &[u8],
+        reader: &SetReader,
+    ) -> Result<SketchedSet, Error> {
+        let name = input.to_string();
+        let read = || {
+            let own = reader.hasher.scheme();
+            let sketch = AnySketch::from_bytes(
+                bytes,
+                if own.family == Family::Murmur3 { own.seed } else { DEFAULT_SEED },
+            )?;
+            // What the user asked for outright must be what the sketch has.
+            let scheme = sketch.scheme();
+            let asked = self
+                .hasher
+                .map_or(scheme, |hasher| hasher.scheme())
+                .with_keys(self.keys.unwrap_or(scheme.keys));
+            scheme.combine(
+                asked.with_normalization(self.normalization.unwrap_or(scheme.normalization)),
+            )?;
+            let sketch = match (sketch, self.keep) {
+                (AnySketch::Kmv(sketch), Some(Keep::Smallest(k))) => sketch.with_k(k)?.into(),
+                (AnySketch::Kmv(sketch), Some(Keep::All)) => sketch.without_k().into(),
+                (AnySketch::Counted(sketch), Some(Keep::Smallest(k))) => sketch.with_k(k)?.into(),
+                (sketch, _) => sketch,
+            };
+            Ok((sketch, Kind::of(bytes)?))
+        };
+        let (sketch, kind) = read().map_err(|source| Error::InSet { set: name.clone(), source })?;
+        if self.keep == Some(Keep::All) && sketch.rate() < 1.0 {
+            self.options
+                .monitor
+                .note(format!("{name}: this is a sample, so the answer cannot be exact"));
+        }
+        Ok(SketchedSet { name, sketch, saved_as: Some(kind), head: Vec::new() })
+    }
+
+    fn sketch_raw(
+        &self,
+        input: &Location,
+        records: Records,
+        reader: &SetReader,
+        keep: Keep,
+        is_distinct: bool,
+    ) -> Result<SketchedSet, Error> {
+        let name = input.to_string();
+        let (sketch, head) = match (keep, self.counted) {
+            (Keep::Smallest(k), true) => (count_copies(records, reader, k)?.into(), Vec::new()),
+            (Keep::All, true) => {
+                (count_copies(records, reader, vesica_sketch::MAX_K)?.into(), Vec::new())
+            }
+            _ => {
+                let blank =
+                    if let Keep::Smallest(k) = keep { Builder::new(k)? } else { Builder::exact() };
+                let blank = blank
+                    .hasher(reader.hasher)
+                    .keys(reader.keys)
+                    .normalization(reader.options.normalization);
+                let (builder, head) = values::fill(records, reader, &blank)?;
+                let sketch =
+                    if is_distinct { builder.finish_distinct() } else { Ok(builder.finish()) };
+                (sketch.map_err(|source| Error::InSet { set: name.clone(), source })?.into(), head)
+            }
+        };
+        Ok(SketchedSet { name, sketch, saved_as: None, head })
+    }
+}
+
+/// The scheme of the hashes that `reader` makes.
+pub fn scheme_of(reader: &SetReader) -> Scheme {
+    reader.hasher.scheme().with_keys(reader.keys).with_normalization(reader.options.normalization)
+}
+
+/// Enough for the largest of the saved sketches.
+fn keep_to_match<'a>(saved: impl Iterator<Item = &'a SketchedSet>) -> Keep {
+    let k = |set: &SketchedSet| match (set.sketch.k(), set.saved_as) {
+        (Some(k), _) => k,
+        (None, Some(Kind::Kmv)) if set.sketch.rate() >= 1.0 => usize::MAX,
+        (None, _) => set.sketch.entries().clamp(DEFAULT_K, vesica_sketch::MAX_K),
+    };
+    match saved.map(k).max() {
+        Some(usize::MAX) => Keep::All,
+        k => Keep::Smallest(k.unwrap_or(DEFAULT_K)),
+    }
+}
+
+fn check_alike(sets: &[SketchedSet]) -> Result<(), Error> {
+    let Some(first) = sets.iter().min_by_key(|set| set.sketch.scheme().keys == KeyType::Unknown)
+    else {
+        return Ok(());
+    };
+    sets.iter().try_for_each(|set| {
+        let unlike =
+            |source| Error::Unlike { sets: [first.name.clone(), set.name.clone()], source };
+        first.sketch.scheme().combine(set.sketch.scheme()).map(drop).map_err(unlike)
+    })
+}

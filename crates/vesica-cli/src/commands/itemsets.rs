@@ -1,0 +1,117 @@
+//! `vesica itemsets`
+
+use vesica_apps::itemsets::{Algorithm, Miner, Support};
+use vesica_index::Threshold;
+use vesica_input::{BasketLayout, Baskets, Location};
+
+use crate::{
+    Result,
+    args::{Reading, at_least_one, location, share},
+    context::{Context, total_bytes},
+    output::{Cell, Field, Rows, escape::as_text},
+};
+
+/// The sets of items that many baskets hold, or the rules among them
+#[derive(clap::Args, Debug)]
+#[command(after_help = "Examples:
+  vesica itemsets groceries.csv --min-support 1% --max-size 3
+  vesica itemsets lines.csv --basket order --item product --min-support 20 --rules")]
+pub(crate) struct Itemsets {
+    /// One basket a line, with spaces or commas between items, or a table of (basket, item) rows
+    #[arg(value_parser = location())]
+    file: Location,
+    /// A count (20), a fraction (0.05) or a percentage (5%) of the baskets
+    #[arg(long, value_name = "S")]
+    min_support: Support,
+    /// At most N items
+    #[arg(long, value_name = "N", value_parser = at_least_one())]
+    max_size: Option<usize>,
+    /// Print each way of splitting an itemset into a rule, with its confidence and lift
+    #[arg(long)]
+    rules: bool,
+    /// With --rules: the least confidence
+    #[arg(long, value_name = "SHARE", value_parser = share, requires = "rules")]
+    min_confidence: Option<Threshold>,
+    /// Print only the number of itemsets
+    #[arg(long, conflicts_with = "rules")]
+    count: bool,
+    /// The miner [default: the quicker]
+    #[arg(long, value_name = "apriori|depth-first")]
+    method: Option<Algorithm>,
+    /// How the file lists its baskets [default: guessed]
+    #[arg(long, value_enum, conflicts_with = "basket")]
+    baskets: Option<Layout>,
+    /// For a table of rows: the column that names the basket
+    #[arg(long, value_name = "COLUMN", requires = "item")]
+    basket: Option<String>,
+    /// For a table of rows: the column that names the item
+    #[arg(long, value_name = "COLUMN", requires = "basket")]
+    item: Option<String>,
+    #[command(flatten)]
+    reading: Reading,
+}
+
+#[derive(Clone, Copy, Debug, clap::ValueEnum)]
+enum Layout {
+    /// A line each, split at spaces (FIMI)
+    Spaces,
+    /// A line each, split at a delimiter
+    Delimited,
+    /// A row for each item: the basket in the first column, the item in the second
+    Rows,
+}
+
+impl Itemsets {
+    pub(super) fn run(self, context: &Context) -> Result {
+        let layout = match (self.basket.zip(self.item), self.baskets) {
+            (Some((basket, item)), _) => BasketLayout::Rows { basket, item },
+            (None, Some(Layout::Rows)) => {
+                BasketLayout::Rows { basket: "1".into(), item: "2".into() }
+            }
+            (None, Some(Layout::Spaces)) => BasketLayout::Spaces,
+            (None, Some(Layout::Delimited)) => BasketLayout::Delimited,
+            (None, None) => BasketLayout::Guess,
+        };
+        let (options, bytes) =
+            (self.reading.options(context), total_bytes(std::slice::from_ref(&self.file)));
+        let Baskets { items, baskets, .. } =
+            context.with_progress(bytes, || Baskets::read(&self.file, &layout, &options))?;
+        let miner =
+            Miner::new(&baskets, self.min_support)?.max_size(self.max_size.unwrap_or(usize::MAX));
+        let miner = self.method.into_iter().fold(miner, Miner::algorithm);
+        drop(baskets);
+
+        let names: Vec<String> = items.iter().map(|item| as_text(item)).collect();
+        let named = |items: &[u32]| {
+            let mut names: Vec<_> = items.iter().map(|&item| &names[item as usize]).collect();
+            names.sort_unstable();
+            Cell::texts(names)
+        };
+        if self.count {
+            context.print_notes();
+            return Rows::one(context.format, vec![("itemsets", Cell::Count(miner.count()?))]);
+        }
+        let fields: &[_] = if self.rules {
+            &["if", "then", "support", "confidence", "lift"]
+        } else {
+            &["items", "support"]
+        };
+        let mut rows =
+            context.rows(&fields.iter().copied().map(Field::Plain).collect::<Vec<_>>())?;
+        if self.rules {
+            miner.for_each_rule(self.min_confidence, |rule| {
+                let (confidence, lift) = (Cell::Number(rule.confidence), Cell::Number(rule.lift));
+                rows.push([
+                    named(&rule.antecedent),
+                    named(&rule.consequent),
+                    Cell::count(rule.support),
+                    confidence,
+                    lift,
+                ])
+            })?;
+        } else {
+            miner.for_each(|items, support| rows.push([named(items), Cell::count(support)]))?;
+        }
+        rows.finish()
+    }
+}

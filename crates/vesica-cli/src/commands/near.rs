@@ -1,0 +1,135 @@
+//! `vesica near`
+
+use std::{ffi::OsString, path::PathBuf, str::FromStr};
+
+use vesica_apps::near::{self, Distance, Ticks};
+use vesica_index::Corpus;
+
+use vesica_sketch::gapped::Gaps;
+
+use crate::{
+    Error, Result,
+    args::{GapSampling, Reading, parse_location},
+    context::{Context, total_bytes},
+    output::{Cell, Rows, check_not_an_input},
+    plot,
+};
+
+/// The most bars in a plot.
+const MAX_BINS: u64 = 201;
+
+/// How many pairs of an a from A and a b from B lie at a distance b - a
+///
+/// A and B are sets of integers or of ISO 8601 times, or words of a corpus. A gap between times
+/// has a unit: d, h, m, s, ms, us or ns.
+#[derive(clap::Args, Debug)]
+#[command(after_help = "Examples:
+  vesica near clicks.csv:time orders.csv:time --within 5m
+  vesica near white whale --corpus book.corpus --within -10..10 --plot gaps.svg")]
+#[command(group = clap::ArgGroup::new("gaps").required(true))]
+pub(crate) struct Near {
+    /// The first set, or word
+    a: OsString,
+    /// The second
+    b: OsString,
+    /// Pairs with b - a = D
+    #[arg(long, group = "gaps", value_name = "D", allow_hyphen_values = true)]
+    gap: Option<Distance>,
+    /// Pairs with b - a from 0 to D, or from LO to HI, ends included
+    #[arg(long, group = "gaps", value_name = "D|LO..HI", allow_hyphen_values = true)]
+    within: Option<Within>,
+    /// A and B are words of this corpus
+    #[arg(long)]
+    corpus: Option<PathBuf>,
+    /// Sketch files for gaps up to this [default: the gap asked]
+    #[arg(long, value_name = "D", conflicts_with = "corpus")]
+    max_gap: Option<Distance>,
+    /// Draw the count at each gap
+    #[arg(long, value_name = "FILE.svg")]
+    plot: Option<PathBuf>,
+    #[command(flatten)]
+    sampling: GapSampling,
+    #[command(flatten)]
+    reading: Reading,
+}
+
+/// A range of gaps as typed.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Within([Distance; 2]);
+
+impl FromStr for Within {
+    type Err = vesica_apps::Error;
+
+    fn from_str(text: &str) -> std::result::Result<Self, Self::Err> {
+        let (low, high) = text.split_once("..").unwrap_or(("0", text));
+        let (low, high): (Distance, _) = (low.parse()?, high.parse()?);
+        if low.exceeds(high) {
+            Err(vesica_apps::Error::Invalid(
+                "the range is empty; write it as LO..HI, the smaller first",
+            ))
+        } else {
+            Ok(Self([low, high]))
+        }
+    }
+}
+
+impl Within {
+    pub(super) fn between_words(self) -> Result<Gaps> {
+        match self.0.map(Distance::as_integer) {
+            [Some(low), Some(high)] => Ok(Gaps::new(low, high)?),
+            _ => Err(Error::usage("a gap between words has no unit")),
+        }
+    }
+}
+
+impl Near {
+    pub(super) fn run(self, context: &Context) -> Result {
+        let within = self.within.unwrap_or(Within([self.gap.unwrap_or_default(); 2]));
+        let names = [&self.a, &self.b].map(|name| name.to_string_lossy());
+        let (near, gaps, unit) = match &self.corpus {
+            Some(folder) => {
+                let corpus = Corpus::open(folder)?;
+                let [a, b] =
+                    [0, 1].map(|word| super::corpus::one_word(&corpus, &names[word], context));
+                (
+                    near::Near::of_words(&corpus, [&a?, &b?], self.sampling.sampling())?,
+                    within.between_words()?,
+                    None,
+                )
+            }
+            None => self.read_files(within, context)?,
+        };
+        let pairs = near.pairs(gaps, context.confidence)?;
+        if let Some(path) = &self.plot {
+            plot::gaps(
+                [&names[0], &names[1]],
+                &near.histogram(gaps, MAX_BINS, context.confidence)?,
+                unit,
+            )
+            .save(path)?;
+        }
+        context.print_notes();
+        Rows::one(context.format, vec![("pairs", Cell::Amount(pairs))])
+    }
+
+    fn read_files(
+        &self,
+        within: Within,
+        context: &Context,
+    ) -> Result<(near::Near, Gaps, Option<&'static str>)> {
+        let (inputs, options) =
+            ([&self.a, &self.b].map(parse_location), self.reading.options(context));
+        self.plot.iter().try_for_each(|plot| check_not_an_input(plot, &inputs))?;
+        let distances: Vec<_> = within.0.into_iter().chain(self.max_gap).collect();
+        let Ticks { positions, distances, unit, .. } = context
+            .with_progress(total_bytes(&inputs), || {
+                Ticks::read(inputs.each_ref(), &distances, &options)
+            })?;
+        let gaps = Gaps::new(distances[0], distances[1])?;
+        let max_gap = distances.get(2).map_or(gaps.reach(), |max_gap| max_gap.unsigned_abs());
+        if self.sampling.sampling().is_some() {
+            gaps.check(max_gap)?;
+        }
+        Ok((near::Near::of_positions(positions, max_gap, self.sampling.sampling())?, gaps, unit))
+    }
+}

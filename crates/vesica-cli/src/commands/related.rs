@@ -1,0 +1,85 @@
+//! `vesica related`
+
+use std::path::PathBuf;
+
+use vesica_apps::related::{Finder, RelatedQuery};
+use vesica_index::Corpus;
+use vesica_sketch::gapped::Gaps;
+
+use super::near::Within;
+use crate::{
+    Result,
+    args::{GapSampling, at_least_one},
+    context::Context,
+    output::{Cell, Field, escape::as_text},
+};
+
+/// The words that stand most often around a word
+#[derive(clap::Args, Debug)]
+#[command(after_help = "Examples:
+  vesica related book.corpus whale --around 5 --by lift
+  vesica related book.corpus the --within 1..2 -k 2000")]
+#[command(group = clap::ArgGroup::new("gaps").required(true))]
+pub(crate) struct Related {
+    /// The corpus's folder
+    corpus: PathBuf,
+    /// The word
+    word: String,
+    /// Within D words on either side
+    #[arg(long, group = "gaps", value_name = "D")]
+    around: Option<std::num::NonZeroU32>,
+    /// Up to D words after it, or from LO to HI, which may be negative
+    #[arg(long, group = "gaps", value_name = "D|LO..HI", allow_hyphen_values = true)]
+    within: Option<Within>,
+    /// At most N words
+    #[arg(long, value_name = "N", default_value_t = 10, value_parser = at_least_one())]
+    top: usize,
+    /// Rank by the pairs, or by how many times more they are than by chance
+    #[arg(long, value_enum, default_value = "count")]
+    by: Rank,
+    /// Leave out words with fewer pairs [default: 1, or 5 by lift]
+    #[arg(long, value_name = "N")]
+    min_count: Option<u64>,
+    /// Take candidates from the sketches, and count their pairs exactly
+    #[arg(long)]
+    rerank: bool,
+    #[command(flatten)]
+    sampling: GapSampling,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, clap::ValueEnum)]
+enum Rank {
+    Count,
+    Lift,
+}
+
+impl Related {
+    pub(super) fn run(self, context: &Context) -> Result {
+        let around = self.around.map_or(0, |around| i64::from(around.get()));
+        let gaps = self.within.map_or(Ok(Gaps::new(-around, around)?), Within::between_words)?;
+        let mut query = RelatedQuery::new(gaps, self.top);
+        query.by_lift = self.by == Rank::Lift;
+        query.min_count = self.min_count.unwrap_or(if query.by_lift { 5 } else { 1 });
+        (query.sampling, query.rerank, query.confidence) =
+            (self.sampling.sampling(), self.rerank, context.confidence);
+
+        let corpus = Corpus::open(&self.corpus)?;
+        let term = corpus.term(super::corpus::one_word(&corpus, &self.word, context)?)?;
+        let found = term
+            .map(|term| context.with_progress(None, || Finder::new(&corpus).related(term, &query)))
+            .transpose()?;
+        let mut rows = context.rows(&[
+            Field::Plain("term"),
+            Field::Estimate("pairs"),
+            Field::Plain("lift"),
+        ])?;
+        for found in found.unwrap_or_default() {
+            rows.push([
+                Cell::Text(as_text(corpus.name(found.term)?)),
+                Cell::Amount(found.pairs),
+                Cell::Number(found.lift),
+            ])?;
+        }
+        rows.finish()
+    }
+}

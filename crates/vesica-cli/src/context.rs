@@ -1,0 +1,113 @@
+//! What every command shares: the output format, the notes, and the progress bar.
+
+use std::{
+    io::IsTerminal,
+    sync::mpsc::{self, RecvTimeoutError},
+    time::Duration,
+};
+
+use indicatif::{ProgressBar, ProgressStyle};
+use vesica_input::{Location, Monitor};
+use vesica_sketch::Confidence;
+
+use crate::{
+    Error, Result,
+    args::Global,
+    output::{Field, Format, Rows, say},
+};
+
+/// More notes than this, as from a folder of odd files, would hide the result.
+const MAX_NOTES: usize = 20;
+
+pub(crate) struct Context {
+    pub(crate) format: Format,
+    pub(crate) confidence: Confidence,
+    pub(crate) monitor: Monitor,
+    is_verbose: bool,
+}
+
+impl Context {
+    pub(crate) fn new(global: Global, draws_diagrams: bool) -> Result<Self> {
+        vesica_hash::Backend::from_env().map_err(Error::usage)?;
+        if global.format == Format::Mermaid && !draws_diagrams {
+            return Err(Error::usage("only joins has --format mermaid; use table, json or csv"));
+        }
+        let pool = rayon::ThreadPoolBuilder::new()
+            .num_threads(global.threads.map_or(0, |threads| threads.get().into()));
+        pool.build_global().map_err(|error| {
+            Error::Data(format!("threads cannot be started: {error}; give a lower --threads"))
+        })?;
+        let confidence = global.confidence.unwrap_or_default();
+        Ok(Self {
+            format: global.format,
+            confidence,
+            monitor: Monitor::default(),
+            is_verbose: global.verbose,
+        })
+    }
+
+    /// Starts the result.
+    pub(crate) fn rows(&self, fields: &[Field]) -> Result<Rows> {
+        self.print_notes();
+        Rows::new(self.format, fields)
+    }
+
+    pub(crate) fn print_notes(&self) {
+        let notes = self.monitor.take_notes();
+        let shown = if self.is_verbose { notes.len() } else { notes.len().min(MAX_NOTES) };
+        notes[..shown].iter().for_each(|note| say("note", note));
+        if shown < notes.len() {
+            say("note", format_args!("and {} more; --verbose shows them all", notes.len() - shown));
+        }
+    }
+
+    /// Reports the files that could not be read, and fails if there are any.
+    pub(crate) fn report_unread(&self, failures: &[vesica_input::Error]) -> Result {
+        self.print_notes();
+        failures.iter().for_each(|failure| say("error", failure));
+        if failures.is_empty() { Ok(()) } else { Err(Error::Unread(failures.len())) }
+    }
+
+    /// Runs `work`, with a bar of the bytes read if it takes long and there is a terminal.
+    pub(crate) fn with_progress<T>(&self, total_bytes: Option<u64>, work: impl FnOnce() -> T) -> T {
+        if !std::io::stderr().is_terminal() {
+            return work();
+        }
+        let (running, finished) = mpsc::channel::<()>();
+        std::thread::scope(|scope| {
+            scope.spawn(move || {
+                let mut bar = None;
+                while finished.recv_timeout(Duration::from_millis(250))
+                    == Err(RecvTimeoutError::Timeout)
+                {
+                    let bar = bar.get_or_insert_with(|| progress_bar(total_bytes));
+                    bar.set_position(self.monitor.bytes_read());
+                    bar.tick();
+                }
+                bar.inspect(ProgressBar::finish_and_clear);
+            });
+            let _running = running;
+            work()
+        })
+    }
+}
+
+/// The size on disk of all the inputs, if each has one.
+pub(crate) fn total_bytes(inputs: &[Location]) -> Option<u64> {
+    inputs
+        .iter()
+        .map(|input| {
+            input.path.metadata().ok().filter(|file| file.is_file()).map(|file| file.len())
+        })
+        .sum()
+}
+
+fn progress_bar(total_bytes: Option<u64>) -> ProgressBar {
+    let (bar, template) = match total_bytes {
+        Some(total) => {
+            (ProgressBar::new(total), "{spinner} {wide_bar} {bytes} of {total_bytes}, {elapsed}")
+        }
+        None => (ProgressBar::no_length(), "{spinner} {bytes}, {elapsed}"),
+    };
+    bar.with_style(ProgressStyle::with_template(template).expect("the template is valid"))
+}

@@ -1,0 +1,66 @@
+//! The project's checks, benchmarks and generated files: `cargo xtask --help`.
+
+#![forbid(unsafe_code)]
+#![allow(clippy::print_stdout)]
+
+mod conformance;
+mod fuzz;
+mod lint;
+mod measure;
+mod plot;
+mod python;
+mod report;
+mod sample;
+
+use std::path::{Path, PathBuf};
+
+use anyhow::Result;
+use clap::Parser;
+use xshell::Shell;
+
+#[derive(Debug, Parser)]
+#[command(bin_name = "cargo xtask")]
+enum Task {
+    /// Time each suite beside its peers, and verify the answers
+    Bench(measure::Options),
+    /// Simulate bias, error and interval coverage
+    Accuracy(measure::Options),
+    /// Read the Theta, csv-spectrum and fivethirtyeight files of the data folder
+    Conformance,
+    /// Check formatting, clippy, rustdoc, and the direction of dependencies
+    Lint,
+    /// Run the fuzz targets
+    Fuzz(fuzz::Options),
+    /// Build the wheel in a virtual environment, and run ruff, mypy and pytest
+    Python,
+    /// Write the sample files under docs/sample
+    Sample,
+}
+
+fn main() -> Result<()> {
+    let shell = Shell::new()?;
+    shell.change_dir(root());
+    match Task::parse() {
+        Task::Bench(options) => measure::run(&shell, measure::Kind::Speed, &options),
+        Task::Accuracy(options) => measure::run(&shell, measure::Kind::Accuracy, &options),
+        Task::Conformance => conformance::run(&data_folder()),
+        Task::Lint => lint::run(&shell),
+        Task::Fuzz(options) => fuzz::run(&shell, &options),
+        Task::Python => python::check(&shell),
+        Task::Sample => sample::write(&shell),
+    }
+}
+
+fn root() -> &'static Path {
+    Path::new(env!("CARGO_MANIFEST_DIR")).parent().expect("xtask lies within the workspace")
+}
+
+fn target_folder() -> PathBuf {
+    root().join(std::env::var_os("CARGO_TARGET_DIR").unwrap_or("target".into()))
+}
+
+fn data_folder() -> PathBuf {
+    let chosen =
+        std::env::var_os("VESICA_DATA").and_then(|folder| std::path::absolute(folder).ok());
+    chosen.unwrap_or_else(|| root().join("../shared/data"))
+}

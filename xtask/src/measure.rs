@@ -1,0 +1,76 @@
+//! Running the benchmarks and the simulations.
+
+use anyhow::{Result, ensure};
+use serde_json::Value;
+use xshell::{Shell, cmd};
+
+use crate::{data_folder, python, report, target_folder};
+
+/// The suites that call no Python peer.
+const RUST_ONLY: [&str; 7] = ["sketch", "scale", "joins", "filters", "solvers", "dedup", "gaps"];
+
+#[derive(clap::Args, Debug)]
+pub(crate) struct Options {
+    /// The suites to run [default: all]
+    suites: Vec<String>,
+    /// Use less data and fewer trials, and finish within five minutes
+    #[arg(long)]
+    quick: bool,
+    /// Print one JSON object a line
+    #[arg(long)]
+    json: bool,
+    /// Also rewrite these suites' tables and plots under docs/
+    #[arg(long, conflicts_with = "quick")]
+    docs: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Kind {
+    Speed,
+    Accuracy,
+}
+
+pub(crate) fn run(shell: &Shell, kind: Kind, options: &Options) -> Result<()> {
+    let suites = &options.suites;
+    let is_run = |wanted: fn(&str) -> bool| {
+        kind == Kind::Speed && (suites.is_empty() || suites.iter().any(|suite| wanted(suite)))
+    };
+    if is_run(|suite| !RUST_ONLY.contains(&suite)) {
+        python::install(shell, "benches/python/requirements.txt")?;
+    }
+    if is_run(|suite| suite == "python") {
+        python::install_vesica(shell)?;
+    }
+    cmd!(shell, "cargo build --release -p vesica-cli -p vesica-benches").run()?;
+
+    let scratch = shell.create_temp_dir()?;
+    let (binaries, out, data, python) = (
+        target_folder().join("release"),
+        scratch.path().join("rows.json"),
+        data_folder(),
+        python::interpreter(),
+    );
+    let flags = [(kind == Kind::Accuracy, "--accuracy"), (options.quick, "--quick")]
+        .into_iter()
+        .filter_map(|(is_set, flag)| is_set.then_some(flag));
+    let (benches, vesica) = (binaries.join("vesica-benches"), binaries.join("vesica"));
+    let command = cmd!(
+        shell,
+        "{benches} {suites...} {flags...} --data {data} --vesica {vesica} --python {python} --out {out}"
+    );
+    ensure!(
+        std::process::Command::from(command)
+            .stdout(std::process::Stdio::null())
+            .status()?
+            .success(),
+        "the run failed"
+    );
+
+    let rows: Vec<Value> = serde_json::from_str(&shell.read_file(out)?)?;
+    if options.json {
+        rows.iter().for_each(|row| println!("{row}"));
+    } else {
+        print!("{}", report::table(&rows));
+    }
+    if options.docs { report::update_docs(shell, kind, &rows) } else { Ok(()) }
+}

@@ -1,0 +1,119 @@
+//! Measured rows as a table, in the terminal and in the docs.
+
+use anyhow::{Context, Result};
+use serde_json::Value;
+use xshell::{Shell, cmd};
+
+use crate::{measure::Kind, plot};
+
+const HEADER: [&str; 6] = ["suite", "work", "Vesica", "peer", "figure", "target"];
+
+/// To three digits.
+pub(crate) fn rounded(value: f64) -> String {
+    let decimals = if value == value.trunc() {
+        0.0
+    } else {
+        (2.0 - value.abs().log10().floor()).clamp(0.0, 3.0)
+    };
+    format!("{value:.*}", decimals as usize)
+}
+
+fn cells(row: &Value) -> [String; 6] {
+    let text = |field: &str| row[field].as_str().unwrap_or_default().to_owned();
+    let figure =
+        row["figure"].as_f64().map_or("none".into(), |figure| rounded(figure) + &text("unit"));
+    let limit = |field: &str, sign: &str| {
+        row[field].as_f64().map(|limit| {
+            format!("{sign} {limit}{}", if row["met"] == true { "" } else { " MISSED" })
+        })
+    };
+    [
+        text("suite"),
+        text("work"),
+        text("ours"),
+        text("peer"),
+        figure,
+        limit("at_least", "≥").or(limit("at_most", "≤")).unwrap_or_default(),
+    ]
+}
+
+pub(crate) fn table(rows: &[Value]) -> String {
+    let lines: Vec<_> =
+        [HEADER.map(String::from)].into_iter().chain(rows.iter().map(cells)).collect();
+    let widths: [usize; 6] = std::array::from_fn(|column| {
+        lines
+            .iter()
+            .map(|line| line[column].chars().count())
+            .filter(|&width| width <= 60)
+            .max()
+            .unwrap_or(0)
+    });
+    let line = |line: &[String; 6]| {
+        line.iter()
+            .zip(widths)
+            .map(|(cell, width)| format!("{cell:width$}  "))
+            .collect::<String>()
+            .trim_end()
+            .to_owned()
+            + "\n"
+    };
+    lines.iter().map(line).collect()
+}
+
+/// Replaces what lies between `<!-- SUITE -->` and `<!-- end -->`, for each suite that was run.
+pub(crate) fn update_docs(shell: &Shell, kind: Kind, rows: &[Value]) -> Result<()> {
+    let path = if kind == Kind::Speed { "docs/performance.md" } else { "docs/accuracy.md" };
+    let mut page = shell.read_file(path)?;
+    let mut replace = |name: &str, text: &str| {
+        let marker = format!("<!-- {name} -->\n");
+        let start =
+            page.find(&marker).with_context(|| format!("{path} has no marker for {name}"))?
+                + marker.len();
+        let len = page[start..]
+            .find("<!-- end -->")
+            .with_context(|| format!("{path} has no end for {name}"))?;
+        page.replace_range(start..start + len, text);
+        anyhow::Ok(())
+    };
+    for suite in rows.chunk_by(|a, b| a["suite"] == b["suite"]) {
+        let name = suite[0]["suite"].as_str().unwrap_or_default();
+        let lines: Vec<_> = [HEADER.map(String::from), ["---"; 6].map(String::from)]
+            .into_iter()
+            .chain(suite.iter().map(cells))
+            .collect();
+        let used = || {
+            (1..HEADER.len())
+                .filter(|&column| lines[2..].iter().any(|line| !line[column].is_empty()))
+        };
+        replace(
+            name,
+            &lines
+                .iter()
+                .map(|line| {
+                    used().map(|column| format!("| {} ", line[column])).collect::<String>() + "|\n"
+                })
+                .collect::<String>(),
+        )?;
+        plot::draw(shell, kind, name, suite)?;
+    }
+    if kind == Kind::Speed {
+        replace("hardware", &hardware(shell)?)?;
+    }
+    Ok(shell.write_file(path, page)?)
+}
+
+fn hardware(shell: &Shell) -> Result<String> {
+    let processors = shell.read_file("/proc/cpuinfo").unwrap_or_default();
+    let model = processors
+        .lines()
+        .find_map(|line| line.strip_prefix("model name")?.split_once(": "))
+        .map_or("unknown processor", |line| line.1);
+    let (cores, rust) =
+        (std::thread::available_parallelism()?, cmd!(shell, "rustc --version").read()?);
+    let rust = rust.split(" (").next().unwrap_or_default();
+    Ok(format!(
+        "{model}, {cores} cores, {}, {rust}, back end {}.\n",
+        std::env::consts::OS,
+        vesica_hash::Backend::detect()
+    ))
+}
