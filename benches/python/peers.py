@@ -110,7 +110,7 @@ def sketching(count: int) -> dict[str, Any]:
     ]:
         ours, sketch = timed(partial(vesica.sketch, column, keys=keys))
         theirs, _ = timed(partial(in_a_loop, values))
-        result[kind] = {"vesica": ours, "datasketches": theirs, "threshold": sketch.threshold}
+        result[kind] = {"vesica": ours, "datasketches": theirs, "rate": sketch.rate}
 
     a, b = (vesica.sketch(integers[start:][: count // 2], keys="int") for start in [0, count // 4])
     calls, _ = timed(lambda: [vesica.overlap(a, b) and None for _ in range(10_000)])

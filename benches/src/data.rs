@@ -33,7 +33,9 @@ impl Data {
     }
 
     pub(crate) fn lines(&self, name: &str) -> Result<Vec<Vec<u8>>> {
-        Ok(Records::open(&Location::file(self.path(name)?), &Options::default())?.into_values()?)
+        let mut options = Options::default();
+        options.format = Some(vesica_input::Format::Lines);
+        Ok(Records::open(&Location::file(self.path(name)?), &options)?.into_values()?)
     }
 
     /// The documents of `text/NAME.txt.gz`.

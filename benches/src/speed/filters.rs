@@ -62,7 +62,7 @@ fn compare(
     let (mut filters, mut bitmaps, mut blooms) = (Vec::new(), Vec::new(), Vec::new());
     for [a, b] in pairs {
         let (short, long) = if a.len() <= b.len() { (a, b) } else { (b, a) };
-        let shape = FilterShape::for_size(universe, long.len() as u64, BITS, 2, 1)?;
+        let shape = FilterShape::for_size(universe, long.len() as u64, BITS, 3, 1)?;
         filters.push([CardinalityFilter::new(a, shape)?, CardinalityFilter::new(b, shape)?]);
         bitmaps.push([a, b].map(|ids| {
             let mut bitmap = Bitmap::of(ids);

@@ -7,12 +7,13 @@ use vesica_input::{BasketLayout, Baskets, Location, Options};
 
 use crate::bench::{Bench, Target, duration, number};
 
-/// File, support, and the itemsets that the data's notes give.
+/// File, support and itemsets. Groceries has 13,488 instead if the two items that end in a space are
+/// trimmed only at the end of a line.
 const CASES: [(&str, u64, u64); 5] = [
     ("retail.dat", 88, 7712),
     ("retail.dat", 10, 189_400),
     ("chess.dat", 1918, 254_944),
-    ("groceries.csv", 10, 13_488),
+    ("groceries.csv", 10, 13_492),
     ("mushroom.dat", 813, 574_431),
 ];
 

@@ -25,7 +25,10 @@ pub(super) fn run(bench: &mut Bench) -> Result<()> {
     for (kind, source, values) in
         [("integers", "NumPy", Some(&integers[..])), ("strings", "Arrow", None)]
     {
-        ensure!(timed[kind]["threshold"] == build(values).threshold(), "the sketches differ");
+        ensure!(
+            (number(&timed[kind]["rate"])? / build(values).rate() - 1.0).abs() < 1e-12,
+            "the sketches differ"
+        );
         let (ours, work) = (
             number(&timed[kind]["vesica"])?,
             format!("sketch 10^{} {kind} from {source}", len.ilog10()),

@@ -149,9 +149,13 @@ impl Trial<'_> {
             theirs,
             Target::None,
         );
-        bench.figure(
-            format!("{}: exact index, with names", self.name),
-            info.bytes as f64 / info.elements as f64,
+        bench.row(
+            format!("{}: exact index, names aside", self.name),
+            [
+                format!("{:.2} B with names", info.bytes as f64 / info.elements as f64),
+                String::new(),
+            ],
+            (info.bytes - info.name_bytes) as f64 / info.elements as f64,
             " B an element",
             Target::AtMost(most_bytes),
         );

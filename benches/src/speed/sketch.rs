@@ -69,19 +69,22 @@ fn adding(bench: &mut Bench) -> Result<()> {
             target_for(backend, 6.0),
         );
     }
-    let add = || {
-        let mut builder = blank.clone();
-        builder.extend(strings());
-        builder.finish()
-    };
-    check_same(&add(), &theta(true))?;
-    bench.versus(
-        "add a 20-byte string",
-        per_value(bench.time(add)?),
-        PEER,
-        per_value(bench.time(|| theta(true))?),
-        Target::AtLeast(1.5),
-    );
+    let theirs = per_value(bench.time(|| theta(true))?);
+    for backend in Backend::available() {
+        let add = || {
+            let mut builder = blank.clone().backend(backend);
+            builder.extend(strings());
+            builder.finish()
+        };
+        check_same(&add(), &theta(true))?;
+        bench.versus(
+            format!("add a 20-byte string, {backend}"),
+            per_value(bench.time(add)?),
+            PEER,
+            theirs,
+            target_for(backend, 1.5),
+        );
+    }
     Ok(())
 }
 

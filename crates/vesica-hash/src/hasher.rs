@@ -49,8 +49,12 @@ impl Hasher {
         Scheme { family, seed, keys: KeyType::Unknown, normalization: Normalization::NONE }
     }
 
+    pub(crate) fn murmur3_seed(&self) -> Option<u64> {
+        if let Function::Murmur3 { seed } = self.0 { Some(seed) } else { None }
+    }
+
     /// The hash of a text or binary key.
-    #[inline]
+    #[inline(always)]
     pub fn hash_bytes(&self, bytes: &[u8]) -> u64 {
         match &self.0 {
             Function::Murmur3 { seed } => murmur3::hash128(bytes, *seed)[0] >> 1,

@@ -10,6 +10,7 @@ mod scheme;
 mod shingles;
 
 pub use backend::{Backend, BackendError, Isa};
+pub use batch::KeyBatch;
 pub use hasher::{DEFAULT_SEED, HASH_LIMIT, Hasher};
 pub use mix::mix64;
 pub use permutation::Permutation;

@@ -6,17 +6,11 @@ const C1: u64 = 0x87c3_7b91_1142_53d5;
 const C2: u64 = 0x4cf5_ad43_2745_937f;
 
 /// Both halves of the hash of `bytes`.
-#[inline]
+#[inline(always)]
 pub fn hash128(bytes: &[u8], seed: u64) -> [u64; 2] {
-    let (mut h1, mut h2) = (seed, seed);
     let (blocks, tail) = bytes.as_chunks::<16>();
-    for block in blocks {
-        let block = u128::from_le_bytes(*block);
-        h1 = (h1 ^ scramble_low(block as u64)).rotate_left(27).wrapping_add(h2);
-        h1 = h1.wrapping_mul(5).wrapping_add(0x52dc_e729);
-        h2 = (h2 ^ scramble_high((block >> 64) as u64)).rotate_left(31).wrapping_add(h1);
-        h2 = h2.wrapping_mul(5).wrapping_add(0x3849_5ab5);
-    }
+    let [mut h1, mut h2] =
+        blocks.iter().fold([seed; 2], |state, block| absorb(state, halves(block)));
     match tail.split_first_chunk::<8>() {
         Some((low, high)) => {
             h1 ^= scramble_low(u64::from_le_bytes(*low));
@@ -33,6 +27,42 @@ pub fn hash_word(word: u64, seed: u64) -> u64 {
     finish(seed ^ scramble_low(word), seed, 8)[0]
 }
 
+/// The first half of the hash of a key of under 32 bytes, without a branch, so that it vectorises.
+///
+/// `first` is the key's first 16 bytes, if it has that many. `last` ends with the key's last bytes.
+#[cfg(target_arch = "x86_64")]
+#[inline(always)]
+pub(crate) fn hash_short(first: [u64; 2], [low, high]: [u64; 2], len: u64, seed: u64) -> u64 {
+    let [h1, h2] = absorb([seed; 2], first).map(|half| if len >= 16 { half } else { seed });
+    // The tail is the last `len % 16` bytes. Two shifts allow a total of 64.
+    let (is_long, kept) = (len & 8 != 0, 8 * (len & 7));
+    let top = |word: u64| word >> 1 >> (63 - kept);
+    let (tail_low, tail_high) =
+        if is_long { (top(low) | high << kept, top(high)) } else { (top(high), 0) };
+    finish(h1 ^ scramble_low(tail_low), h2 ^ scramble_high(tail_high), len)[0]
+}
+
+#[inline(always)]
+pub(crate) fn halves(block: &[u8; 16]) -> [u64; 2] {
+    let block = u128::from_le_bytes(*block);
+    [block as u64, (block >> 64) as u64]
+}
+
+#[inline(always)]
+fn absorb([h1, h2]: [u64; 2], [low, high]: [u64; 2]) -> [u64; 2] {
+    let h1 = (h1 ^ scramble_low(low))
+        .rotate_left(27)
+        .wrapping_add(h2)
+        .wrapping_mul(5)
+        .wrapping_add(0x52dc_e729);
+    let h2 = (h2 ^ scramble_high(high))
+        .rotate_left(31)
+        .wrapping_add(h1)
+        .wrapping_mul(5)
+        .wrapping_add(0x3849_5ab5);
+    [h1, h2]
+}
+
 /// The 16 bits by which a Theta sketch identifies its seed.
 pub fn seed_hash(seed: u64) -> u16 {
     hash_word(seed, 0) as u16
@@ -44,7 +74,23 @@ fn last_bytes(bytes: &[u8], count: usize) -> u64 {
     match bytes.last_chunk::<8>() {
         // One overlapping load avoids a branch on the length. Two shifts allow a total of 64.
         Some(word) => u64::from_le_bytes(*word) >> 8 >> (56 - 8 * count),
-        None => bytes.iter().rev().fold(0, |word, &byte| word << 8 | u64::from(byte)),
+        None => short_word(bytes),
+    }
+}
+
+/// Under 8 bytes as a little-endian word, from overlapping loads.
+#[inline(always)]
+pub(crate) fn short_word(bytes: &[u8]) -> u64 {
+    let len = bytes.len();
+    match (bytes.first_chunk(), bytes.last_chunk()) {
+        (Some(&first), Some(&last)) => {
+            u64::from(u32::from_le_bytes(first))
+                | u64::from(u32::from_le_bytes(last)) << (8 * (len - 4))
+        }
+        _ if len == 0 => 0,
+        _ => [0, len / 2, len - 1]
+            .iter()
+            .fold(0, |word, &at| word | u64::from(bytes[at]) << (8 * at)),
     }
 }
 

@@ -57,3 +57,25 @@ fn unlike_schemes_name_their_difference() {
     assert_eq!(unknown.combine(folded), Ok(folded));
     assert_eq!(Scheme::from_bytes(folded.to_bytes()), Some(folded));
 }
+
+#[test]
+fn a_batch_gives_the_hash_of_each_key() {
+    let text: Vec<u8> = (0..99_u8).map(|i| i.wrapping_mul(151) | 1).collect();
+    let keys = || (0..300).map(|i| &text[i % 7..][..i % 50]);
+    for (backend, hasher) in Backend::available().flat_map(|backend| {
+        [Hasher::murmur3(5), Hasher::siphash13([1; 16])].map(|hasher| (backend, hasher))
+    }) {
+        let (mut batch, mut hashes) =
+            (vesica_hash::KeyBatch::new(hasher, backend), Vec::<u64>::new());
+        for key in keys() {
+            if batch.push(key) {
+                hashes.extend(batch.drain());
+            }
+        }
+        hashes.extend(batch.drain());
+        let mut expected: Vec<_> = keys().map(|key| hasher.hash_bytes(key)).collect();
+        expected.sort_unstable();
+        hashes.sort_unstable();
+        assert_eq!(hashes, expected, "{backend}");
+    }
+}

@@ -29,7 +29,7 @@ impl FilterShape {
         Ok(Self { universe, ratio, layers, seed })
     }
 
-    /// The shape whose first layer has about `bits` bits for each element of a set of `size`.
+    /// The shape whose first layer has at most `bits` bits for each element of a set of `size`.
     pub fn for_size(
         universe: u64,
         size: u64,
@@ -37,7 +37,7 @@ impl FilterShape {
         layers: u32,
         seed: u64,
     ) -> Result<Self, Error> {
-        Self::new(universe, (universe / size.saturating_mul(bits).max(1)).max(1), layers, seed)
+        Self::new(universe, universe.div_ceil(size.saturating_mul(bits).max(1)), layers, seed)
     }
 
     /// The ids to a bucket, in the first layer.

@@ -102,6 +102,20 @@ impl Parser {
         Ok(())
     }
 
+    /// The values of a batch of plain lines that need only trimming, empty ones included.
+    ///
+    /// This is the quickest way through such a file. For any other, use [`Parser::rows`].
+    #[inline]
+    pub fn plain_lines<'a>(
+        &self,
+        batch: &'a Batch,
+    ) -> Option<impl Iterator<Item = &'a [u8]> + use<'a>> {
+        let (text, mut start) = (&batch.bytes[..], 0);
+        let lines = line_ends(text)
+            .map(move |end| trim(&text[std::mem::replace(&mut start, end + 1)..end]));
+        (matches!(self.syntax, Syntax::Lines) && self.cleaner.only_trims()).then_some(lines)
+    }
+
     fn table_rows(
         &self,
         batch: &Batch,

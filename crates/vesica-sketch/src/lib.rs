@@ -25,7 +25,9 @@ pub use min_hash::{BBitMinHash, MAX_PERMUTATIONS, MinHash, MinHasher};
 pub use packed::PackedSketch;
 pub use postings::PostingsSketch;
 pub use theta::ThetaVersion;
-pub use vesica_estimate::{Confidence, Estimate, Estimator, Overlap, Venn, VennSample};
+pub use vesica_estimate::{
+    Confidence, Error as EstimateError, Estimate, Estimator, Overlap, Venn, VennSample,
+};
 pub use vesica_hash::{
     DEFAULT_SEED, Hasher, KeyType, Normalization, Permutation, Scheme, Shingler,
 };

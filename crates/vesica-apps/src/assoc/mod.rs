@@ -142,10 +142,7 @@ pub(crate) fn sketch_of(
 }
 
 /// The documents that lie in every one of the lists.
-pub(crate) fn together(
-    sketches: &[&PostingsSketch],
-    confidence: Confidence,
-) -> Result<Estimate, Error> {
+pub fn together(sketches: &[&PostingsSketch], confidence: Confidence) -> Result<Estimate, Error> {
     let rarest = sketches
         .iter()
         .min_by_key(|sketch| sketch.margin())

@@ -1,7 +1,7 @@
 //! Feeding a file's values to a sketch, on all cores.
 
 use vesica_input::{Problem, Records, SetReader};
-use vesica_sketch::{Builder, CountedSketch};
+use vesica_sketch::{Builder, CountedSketch, KeyType};
 
 use super::scheme_of;
 use crate::Error;
@@ -30,6 +30,11 @@ pub(super) fn fill(
                         Ok(())
                     })
                 })?;
+            }
+            if let Some(lines) = parser.plain_lines(batch).filter(|_| reader.keys == KeyType::Text)
+            {
+                builder.extend(lines);
+                return Ok(());
             }
             parser.rows(batch, |row| {
                 row.with_value(column, |value| {

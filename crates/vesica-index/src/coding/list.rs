@@ -114,11 +114,17 @@ impl<'a> List<'a> {
         let low = self.shape.low_bits(count);
         let (highs, end) = (lows.at + count * u64::from(low), self.shape.end(lows.at, count));
         let (mut at, mut index) = (highs, 0);
+        // The low bits are taken from a register, which is refilled a few ids at a time.
+        let (mask, mut held, mut held_bits) = ((1 << low) - 1, 0, 0);
         while at < end.min(64 * lows.words.len() as u64) {
             let mut window = lows.window(at);
             while window != 0 {
                 let high = (at - highs + u64::from(window.trailing_zeros())).wrapping_sub(index);
-                let id = (high << low | lows.take(low)) as usize;
+                if held_bits < low {
+                    (held, held_bits) = (lows.window(lows.at + index * u64::from(low)), 64);
+                }
+                let id = (high << low | held & mask) as usize;
+                (held, held_bits) = (held >> low, held_bits - low);
                 if id >= limit || index == count {
                     return;
                 }

@@ -11,7 +11,7 @@ use crate::{
     Error,
     coding::{BitReader, BitWriter, List, ListShape, gamma_bits, width_of},
     names,
-    store::{Segment, SegmentWriter},
+    store::{Section, Segment, SegmentWriter},
 };
 
 const ENTRIES: usize = names::SECTIONS;
@@ -81,8 +81,9 @@ impl Coding {
 
     #[inline]
     fn shape(&self) -> ListShape {
-        // Bitmaps are scored fastest, but are the smallest form only from about one set in four.
-        ListShape::new(self.sets.into(), if self.buffer_len.is_none() { 32 } else { 4 })
+        // Bitmaps are scored fastest, but are the smallest form only from about one set in four, so
+        // a budget allows fewer of them.
+        ListShape::new(self.sets.into(), if self.buffer_len.is_none() { 20 } else { 8 })
     }
 
     #[inline]
@@ -212,6 +213,10 @@ struct Bucket<'a> {
     remainder_bits: u32,
 }
 
+fn sections(segment: &Segment) -> [Section<'_>; 2] {
+    [OFFSETS, ENTRIES].map(|section| segment.section(section))
+}
+
 impl Dictionary {
     pub(super) fn new(coding: Coding) -> Option<Self> {
         coding.is_valid().then(|| Self {
@@ -228,13 +233,14 @@ impl Dictionary {
         hashes: &[u64],
         found: &mut Vec<Entry<'a>>,
     ) -> Result<(), Error> {
-        let mut buckets = Vec::with_capacity(hashes.len().min(64));
+        let (mut buckets, sections) = (Vec::with_capacity(hashes.len().min(64)), sections(segment));
+        found.reserve(hashes.len());
         for hashes in hashes.chunks(64) {
             // Touching the buckets before any is scanned lets their cache misses overlap.
             for &hash in hashes {
                 let (zone, bucket, remainder) = self.coding.place(hash);
                 if self.coding.zone_bits[zone] > 0 {
-                    let bucket = self.bucket(segment, zone, bucket)?;
+                    let bucket = self.bucket(&sections, zone, bucket)?;
                     std::hint::black_box(bucket.reader.words.first().copied());
                     buckets.push((hash, remainder, bucket));
                 }
@@ -242,11 +248,9 @@ impl Dictionary {
             for (hash, wanted, mut bucket) in buckets.drain(..) {
                 while let Some((remainder, sets, is_complete)) = self.next(&mut bucket) {
                     if remainder >= wanted {
-                        found.extend((remainder == wanted).then_some(Entry {
-                            hash,
-                            sets,
-                            is_complete,
-                        }));
+                        if remainder == wanted {
+                            found.push(Entry { hash, sets, is_complete });
+                        }
                         break;
                     }
                 }
@@ -266,7 +270,7 @@ impl Dictionary {
         }
         for zone in 0..=self.coding.key_bits as usize {
             for index in 0..self.first_buckets[zone + 1] - self.first_buckets[zone] {
-                let mut bucket = self.bucket(segment, zone, index)?;
+                let mut bucket = self.bucket(&sections(segment), zone, index)?;
                 while let Some((remainder, sets, is_complete)) = self.next(&mut bucket) {
                     let key = 1 << zone >> 1 | index << bucket.remainder_bits | remainder;
                     visit(Entry { hash: key << self.coding.dropped_bits(), sets, is_complete })?;
@@ -276,18 +280,18 @@ impl Dictionary {
         Ok(())
     }
 
-    #[inline]
+    #[inline(always)]
     fn bucket<'a>(
         &self,
-        segment: &'a Segment,
+        [offsets, entries]: &[Section<'a>; 2],
         zone: usize,
         bucket: u64,
     ) -> Result<Bucket<'a>, Error> {
         let width = self.coding.offset_bits;
         let at = (self.first_buckets[zone] + bucket) * u64::from(width);
-        let mut offsets = segment.section(OFFSETS).bits(at..at + 2 * u64::from(width))?;
+        let mut offsets = offsets.bits(at..at + 2 * u64::from(width))?;
         let (start, end) = (offsets.take(width), offsets.take(width));
-        let reader = segment.section(ENTRIES).bits(start..end)?;
+        let reader = entries.bits(start..end)?;
         Ok(Bucket {
             reader,
             end: reader.at + end.saturating_sub(start),

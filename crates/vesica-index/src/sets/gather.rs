@@ -82,9 +82,13 @@ impl Counters {
         ids: &mut Vec<u32>,
     ) {
         let Some(spare) = lists.len().checked_sub(need as usize) else { return };
-        lists.sort_unstable_by_key(|list| list.count);
+        // With few sets for each list, even sorting the lists costs more than counting every set.
+        let has_few_sets = limit <= 128 * lists.len();
+        if !has_few_sets {
+            lists.sort_unstable_by_key(|list| list.count);
+        }
         let (prefix, rest) = lists.split_at(spare + 1);
-        if 8 * prefix.iter().map(|list| list.count).sum::<u64>() > limit as u64 {
+        if has_few_sets || 8 * prefix.iter().map(|list| list.count).sum::<u64>() > limit as u64 {
             self.add_all(lists, limit);
             return self.at_least(need, ids);
         }

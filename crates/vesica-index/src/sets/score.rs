@@ -21,10 +21,18 @@ pub(super) struct Evidence {
 }
 
 impl Evidence {
+    #[inline]
+    pub(super) fn is_exact(&self) -> bool {
+        self.sampled == self.rest && self.by_chance == 0.0
+    }
+
     /// The matched share, applied to the elements outside the sample. It is shrunk a little,
     /// since among many sets the high shares of small samples are mostly luck.
     #[inline]
     pub(super) fn overlap(&self) -> f64 {
+        if self.is_exact() {
+            return (self.certain + self.matched).min(self.size) as f64;
+        }
         let unseen =
             (self.rest - self.sampled) as f64 * self.matched as f64 / (self.sampled + 2) as f64;
         let by_chance = (self.by_chance + 0.5) as u32;
@@ -40,20 +48,7 @@ pub(super) struct Intervals(HashMap<[u64; 4], Estimate>);
 impl Intervals {
     const MAX_REMEMBERED: usize = 1 << 16;
 
-    #[inline]
     pub(super) fn overlap(
-        &mut self,
-        evidence: &Evidence,
-        confidence: Confidence,
-    ) -> Result<Estimate, Error> {
-        if evidence.sampled == evidence.rest && evidence.by_chance == 0.0 {
-            Ok(Estimate::exact(evidence.overlap()))
-        } else {
-            self.sampled_overlap(evidence, confidence)
-        }
-    }
-
-    fn sampled_overlap(
         &mut self,
         evidence: &Evidence,
         confidence: Confidence,

@@ -142,6 +142,33 @@ impl<'a> Searcher<'a> {
         Evidence { by_chance: probe.chance * size as f64, ..evidence }
     }
 
+    /// What a candidate is ranked by, if it reaches the threshold.
+    #[inline]
+    fn score(
+        &self,
+        segment: &SetSegment,
+        probe: &Probe,
+        size: f64,
+        search: &Search,
+        id: u32,
+    ) -> Option<f64> {
+        if segment.is_exact() && probe.rest == 0 && search.by != By::Jaccard && size > 0.0 {
+            // Gathering has already applied the threshold.
+            return Some(self.certain.get(id).into());
+        }
+        let evidence = self.evidence(segment, probe, id);
+        let overlap = evidence.overlap().min(size);
+        let whole = match search.by {
+            By::Containment => size,
+            By::Jaccard => size + evidence.size as f64 - overlap,
+            By::Overlap => 1.0,
+        };
+        let is_match = search
+            .threshold
+            .map_or(overlap > 0.0, |threshold| threshold.is_reached(overlap, whole));
+        is_match.then(|| if search.by == By::Jaccard { overlap / whole } else { overlap })
+    }
+
     fn rank(
         &mut self,
         segment: &'a SetSegment,
@@ -152,20 +179,8 @@ impl<'a> Searcher<'a> {
     ) -> Result<(), Error> {
         // One integer for each hit, which sorts by descending score and then by name.
         let mut hits: Vec<u128> = Vec::new();
-        for &id in &self.candidates {
-            let evidence = self.evidence(segment, probe, id);
-            let overlap = evidence.overlap().min(size.value);
-            let whole = match search.by {
-                By::Containment => size.value,
-                By::Jaccard => size.value + evidence.size as f64 - overlap,
-                By::Overlap => 1.0,
-            };
-            if search
-                .threshold
-                .map_or(overlap > 0.0, |threshold| threshold.is_reached(overlap, whole))
-                && segment.is_live(id)
-            {
-                let score = if search.by == By::Jaccard { overlap / whole } else { overlap };
+        for &id in self.candidates.iter().filter(|&&id| segment.is_live(id)) {
+            if let Some(score) = self.score(segment, probe, size.value, search, id) {
                 hits.push(
                     u128::from(!score.to_bits()) << 64
                         | u128::from(segment.names().rank(id)?) << 32
@@ -182,6 +197,15 @@ impl<'a> Searcher<'a> {
         matches.reserve(hits.len());
         for hit in hits {
             let evidence = self.evidence(segment, probe, hit as u32);
+            let name = segment.name_at_rank((hit >> 32) as u32)?;
+            if size.exact && evidence.is_exact() {
+                let shared = evidence.overlap();
+                let [overlap, containment, jaccard] =
+                    [1.0, size.value.max(1.0), size.value + evidence.size as f64 - shared]
+                        .map(|whole| Estimate::exact(shared / whole));
+                matches.push(Match { name, size: evidence.size, overlap, containment, jaccard });
+                continue;
+            }
             let mut overlap =
                 self.intervals.overlap(&evidence, search.confidence)?.within(0.0, size.value);
             let containment = overlap.share_of(size.value);
@@ -197,13 +221,7 @@ impl<'a> Searcher<'a> {
                 jaccard =
                     jaccard.widened(below * jaccard.value, above * jaccard.high).within(0.0, 1.0);
             }
-            matches.push(Match {
-                name: segment.name_at_rank((hit >> 32) as u32)?,
-                size: evidence.size,
-                overlap,
-                containment,
-                jaccard,
-            });
+            matches.push(Match { name, size: evidence.size, overlap, containment, jaccard });
         }
         Ok(())
     }

@@ -101,14 +101,24 @@ impl Segment {
         Error::damaged(&self.path, cause)
     }
 
-    #[inline]
+    #[inline(always)]
     fn checked(&self, range: Range<usize>) -> Result<&[u8], Error> {
-        for page in range.start / PAGE_BYTES..range.end.div_ceil(PAGE_BYTES) {
-            if !self.is_checked[page].load(Relaxed) {
-                self.check(page)?;
-            }
+        // Nearly every read lies within one page that has been checked.
+        let page = range.start / PAGE_BYTES;
+        if range.end > (page + 1) * PAGE_BYTES
+            || !self.is_checked.get(page).is_some_and(|page| page.load(Relaxed))
+        {
+            self.check_pages(range.clone())?;
         }
         Ok(&self.map[range])
+    }
+
+    #[inline(never)]
+    fn check_pages(&self, range: Range<usize>) -> Result<(), Error> {
+        let pages = range.start / PAGE_BYTES..range.end.div_ceil(PAGE_BYTES);
+        pages
+            .filter(|&page| !self.is_checked[page].load(Relaxed))
+            .try_for_each(|page| self.check(page))
     }
 
     #[cold]
@@ -135,7 +145,7 @@ impl<'a> Section<'a> {
         self.len as u64
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn slice<T: Pod>(&self, range: Range<u64>) -> Result<&'a [T], Error> {
         if range.start > range.end || range.end > (self.len / size_of::<T>()) as u64 {
             return Err(self.segment.damaged("an offset points outside its section"));
@@ -145,21 +155,21 @@ impl<'a> Section<'a> {
         Ok(bytemuck::cast_slice(self.segment.checked(start..end)?))
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn get<T: Pod>(&self, index: impl Into<u64>) -> Result<T, Error> {
         let index = index.into();
         Ok(self.slice(index..index.saturating_add(1))?[0])
     }
 
     /// From entry `index` to the next, of a section of offsets.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn span(&self, index: impl Into<u64>) -> Result<Range<u64>, Error> {
         let index = index.into();
         self.slice(index..index.saturating_add(2)).map(|ends| ends[0]..ends[1])
     }
 
     /// A reader at the start of a range of bits.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn bits(&self, range: Range<u64>) -> Result<BitReader<'a>, Error> {
         Ok(BitReader {
             words: self.slice(range.start / 64..range.end.div_ceil(64))?,

@@ -45,6 +45,9 @@ impl Cleaner {
     #[inline]
     pub fn clean<'a>(&self, value: &'a [u8]) -> Cow<'a, [u8]> {
         let value = trim(value);
+        if self.only_trims() && !has_return(value) {
+            return value.into();
+        }
         self.clean_in_column(value, Conventions::default()).unwrap_or(value.into())
     }
 
@@ -58,7 +61,7 @@ impl Cleaner {
             return Ok(Cow::Borrowed(&[]));
         }
         let mut value = self.fold_unicode(value);
-        if memchr::memchr(b'\r', &value).is_some() {
+        if has_return(&value) {
             value = map_text(&value, |text| text.replace("\r\n", "\n").replace('\r', "\n")).into();
         }
         if let Some(spelling) = conventions.choose(self.readings(&value), &value)? {
@@ -102,6 +105,20 @@ impl Cleaner {
             could_be.then(|| str::from_utf8(value).ok()).flatten().map(read).unwrap_or_default()
         };
         [read(Normalization::DATE, date::readings), read(Normalization::NUMBER, number::readings)]
+    }
+}
+
+/// Whether there is a CR. Values are short, and a few overlapping words beat a call to `memchr`.
+#[inline(always)]
+fn has_return(value: &[u8]) -> bool {
+    const ONES: u64 = u64::MAX / 255;
+    let in_word = |word: &[u8; 8]| {
+        let differences = u64::from_ne_bytes(*word) ^ (ONES * u64::from(b'\r'));
+        differences.wrapping_sub(ONES) & !differences & ONES << 7 != 0
+    };
+    match value.last_chunk() {
+        Some(last) => in_word(last) || value.as_chunks().0.iter().any(in_word),
+        None => value.iter().any(|&byte| byte == b'\r'),
     }
 }
 

@@ -11,26 +11,30 @@ use crate::{Problem, limits::MAX_COLUMNS};
 #[inline]
 pub(crate) fn line_ends(text: &[u8]) -> impl Iterator<Item = usize> {
     let (mut next_block, mut mask) = (0, 0_u64);
-    std::iter::from_fn(move || {
-        while mask == 0 {
-            let rest = text.get(next_block..)?;
-            mask = match rest.first_chunk::<64>() {
-                Some(block) => block.as_chunks().0.iter().rev().fold(0, |mask, lanes| {
-                    mask << 16
-                        | u64::from(
-                            u8x16::from_array(*lanes).simd_eq(u8x16::splat(b'\n')).to_bitmask(),
-                        )
-                }),
-                None => {
-                    rest.iter().rev().fold(0, |mask, &byte| mask << 1 | u64::from(byte == b'\n'))
-                }
-            };
-            next_block += 64;
-        }
-        let at = next_block - 64 + mask.trailing_zeros() as usize;
-        mask &= mask - 1;
-        Some(at)
-    })
+    std::iter::from_fn(
+        #[inline(always)]
+        move || {
+            while mask == 0 {
+                let rest = text.get(next_block..)?;
+                mask = match rest.first_chunk::<64>() {
+                    Some(block) => block.as_chunks().0.iter().rev().fold(0, |mask, lanes| {
+                        mask << 16
+                            | u64::from(
+                                u8x16::from_array(*lanes).simd_eq(u8x16::splat(b'\n')).to_bitmask(),
+                            )
+                    }),
+                    None => rest
+                        .iter()
+                        .rev()
+                        .fold(0, |mask, &byte| mask << 1 | u64::from(byte == b'\n')),
+                };
+                next_block += 64;
+            }
+            let at = next_block - 64 + mask.trailing_zeros() as usize;
+            mask &= mask - 1;
+            Some(at)
+        },
+    )
 }
 
 /// Goes through the records of delimited text. Empty lines are passed over.

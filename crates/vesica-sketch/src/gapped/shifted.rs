@@ -162,7 +162,7 @@ impl ShiftedSketch {
     pub(super) fn merged(&self, copies: &[Sketch]) -> Multiset {
         let known = copies.iter().map(Sketch::threshold).min().unwrap_or(HASH_LIMIT);
         // Each copy gives about an equal part, so the work does not grow with their number.
-        let mut cutoff = (known / copies.len().max(1) as u64 / 4 * 5).max(1);
+        let mut cutoff = (known / copies.len().max(1) as u64 / 2 * 3).max(1);
         loop {
             cutoff = cutoff.min(known);
             let mut hashes: Vec<u64> =

@@ -1,6 +1,6 @@
 //! Building a sketch from a stream.
 
-use vesica_hash::HASH_LIMIT;
+use vesica_hash::{HASH_LIMIT, KeyBatch};
 use vesica_kernels::{Backend, Kernels};
 
 use super::{Sketch, check_k, ops::merge_sorted, threshold_for};
@@ -218,21 +218,16 @@ impl Builder {
     }
 }
 
-/// Adds text or binary values. This is quicker than [`Builder::add`] in a loop.
+/// Adds text or binary values. They are hashed in batches, which is quicker than [`Builder::add`].
 impl<V: AsRef<[u8]>> Extend<V> for Builder {
     fn extend<I: IntoIterator<Item = V>>(&mut self, values: I) {
-        // Local copies stay in registers, where the builder's own would be read for every value.
-        let (hasher, mut threshold, mut added) = (self.hasher, self.settled.threshold, 0);
-        for value in values.into_iter().filter(|value| !value.as_ref().is_empty()) {
-            let hash = hasher.hash_bytes(value.as_ref());
-            added += 1;
-            if hash < threshold {
-                self.pending.push(hash);
-                self.settle_if_full();
-                threshold = self.settled.threshold;
+        let (mut batch, before) = (KeyBatch::new(self.hasher, self.backend), self.added);
+        for value in values {
+            if !value.as_ref().is_empty() && batch.push(value.as_ref()) {
+                self.add_hashes(batch.drain());
             }
         }
-        self.added += added;
-        self.note_keys(if added > 0 { KeyType::Text } else { KeyType::Unknown });
+        self.add_hashes(batch.drain());
+        self.note_keys(if self.added > before { KeyType::Text } else { KeyType::Unknown });
     }
 }

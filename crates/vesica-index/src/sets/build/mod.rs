@@ -38,7 +38,8 @@ pub(super) fn write(
     let smallest = Plan::NOTHING.write(contents, SegmentWriter::dry_run())?.1 + other_bytes;
     let mut room =
         budget.checked_sub(smallest).ok_or(Error::BudgetTooSmall { budget, smallest })?;
-    if whole.dictionary_bytes(contents)? <= room {
+    // No entry takes less than two bytes, which usually settles it without a pass over the lists.
+    if 2 * contents.distinct <= room && whole.dictionary_bytes(contents)? <= room {
         let (entry, bytes) = write(&whole)?;
         if bytes <= budget {
             return Ok((entry, None));

@@ -154,6 +154,9 @@ impl Plan {
     ) -> Result<(), Error> {
         let (coding, thresholds) = (self.coding(contents), self.thresholds(contents));
         let highest = thresholds.iter().copied().max().unwrap_or(0);
+        if *self == Self::NOTHING {
+            return Ok(());
+        }
         // Hashes that share a key are neighbours, and their lists are joined before anything is dropped.
         let (mut key, mut ids, mut lists) = (0, Vec::new(), 0);
         let mut flush = |key, ids: &mut Vec<u32>, lists| {
@@ -175,7 +178,12 @@ impl Plan {
                 (key, lists) = (coding.truncate(hash), 0);
                 ids.clear();
             }
-            ids.extend(sets);
+            // Most lists are of one set, and a call to copy memory would be slow for those.
+            if let [only] = sets {
+                ids.push(*only)
+            } else {
+                ids.extend(sets)
+            }
             lists += 1;
             Ok(())
         })?;

@@ -127,7 +127,7 @@ impl Sorter {
 }
 
 fn into_lists(mut pairs: Vec<u128>) -> Vec<u32> {
-    pairs.sort_unstable();
+    sort_part(&mut pairs);
     pairs.dedup();
     let mut words = Vec::with_capacity(2 * pairs.len());
     for list in pairs.chunk_by(|a, b| a >> 32 == b >> 32) {
@@ -135,6 +135,26 @@ fn into_lists(mut pairs: Vec<u128>) -> Vec<u32> {
     }
     words.shrink_to_fit();
     words
+}
+
+/// Deals the pairs out by the next bits of their hash. That leaves little to compare, since the
+/// pairs of one hash mostly came in order of id.
+fn sort_part(pairs: &mut Vec<u128>) {
+    let bits = (pairs.len() / 2).max(1).ilog2().min(16);
+    let slot = |pair: u128| (pair >> (32 + 63 - PART_BITS - bits)) as usize & ((1 << bits) - 1);
+    let mut starts = vec![0; (1 << bits) + 1];
+    pairs.iter().for_each(|&pair| starts[slot(pair) + 1] += 1);
+    (1..starts.len()).for_each(|slot| starts[slot] += starts[slot - 1]);
+    let (mut dealt, mut next) = (vec![0; pairs.len()], starts.clone());
+    for &pair in &*pairs {
+        dealt[next[slot(pair)]] = pair;
+        next[slot(pair)] += 1;
+    }
+    starts
+        .windows(2)
+        .filter(|ends| ends[1] - ends[0] > 1)
+        .for_each(|ends| dealt[ends[0]..ends[1]].sort_unstable());
+    *pairs = dealt;
 }
 
 /// Appends the hash, the length and the ids, unless there are no ids.
