@@ -12,7 +12,7 @@ import time
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, Literal, TypeVar
 
 T = TypeVar("T")
 
@@ -74,7 +74,9 @@ def lsh_ensemble(path: str, queries: list[int]) -> dict[str, Any]:
     index = MinHashLSHEnsemble(threshold=0.5, num_perm=256, num_part=32)
     index.index([(i, signatures[i], len(set_)) for i, set_ in enumerate(sets)])
     build = time.perf_counter() - start
-    seconds, answers = timed(lambda: [list(index.query(signatures[i], len(sets[i]))) for i in queries])
+    seconds, answers = timed(
+        lambda: [list(index.query(signatures[i], len(sets[i]))) for i in queries]
+    )
     return {"build": build, "query": seconds / len(queries), "answers": answers}
 
 
@@ -94,6 +96,7 @@ def sketching(count: int) -> dict[str, Any]:
     import datasketches
     import numpy
     import pyarrow
+
     import vesica
 
     def in_a_loop(values: list[Any]) -> None:
@@ -104,10 +107,11 @@ def sketching(count: int) -> dict[str, Any]:
     integers = numpy.arange(count)
     strings = [f"{value:020}" for value in range(count)]
     result: dict[str, Any] = {}
-    for kind, column, values, keys in [
+    cases: list[tuple[str, Any, list[Any], Literal["int", "text"]]] = [
         ("integers", integers, integers.tolist(), "int"),
         ("strings", pyarrow.array(strings), strings, "text"),
-    ]:
+    ]
+    for kind, column, values, keys in cases:
         ours, sketch = timed(partial(vesica.sketch, column, keys=keys))
         theirs, _ = timed(partial(in_a_loop, values))
         result[kind] = {"vesica": ours, "datasketches": theirs, "rate": sketch.rate}
@@ -122,6 +126,7 @@ def minhash(path: str) -> dict[str, float]:
     os.environ["RAYON_NUM_THREADS"] = "1"
     import datasketch
     import rensa
+
     import vesica
 
     documents = json.loads(Path(path).read_text())

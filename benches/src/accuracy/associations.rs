@@ -70,6 +70,7 @@ pub(super) fn run(bench: &mut Bench) -> Result<()> {
 fn two_way(bench: &mut Bench, trials: &Trials) -> Result<()> {
     let (mut savings, mut mispredictions, mut coverages) =
         ([Vec::new(), Vec::new()], Vec::new(), Vec::new());
+    let mut is_well_sampled = Vec::new();
     for (a, b) in (0..WORDS).flat_map(|a| (0..a).map(move |b| (a, b))) {
         let truth = trials.whole[a].two_way(&trials.whole[b])?;
         let (shared, [f1, f2]) =
@@ -108,6 +109,10 @@ fn two_way(bench: &mut Bench, trials: &Trials) -> Result<()> {
                         .abs(),
             );
             coverages.push(coverage(estimates, shared));
+            let rarest_cell = shared
+                .min(f1.min(f2) - shared)
+                .min(trials.whole[a].permutation().universe() as f64 - f1 - f2 + shared);
+            is_well_sampled.push(rarest_cell * k as f64 / f1.max(f2) >= 1.0);
         }
     }
     for (savings, (samples, target)) in
@@ -123,15 +128,25 @@ fn two_way(bench: &mut Bench, trials: &Trials) -> Result<()> {
     let within = 100.0 * mean(mispredictions.iter().map(|&off| f64::from(off <= 15.0)));
     let shown = [
         format!(
-            "worst {:.0}%; {within:.0}% of cells within 15%",
-            greatest(mispredictions.iter().copied())
+            "mean {:.1}%; {within:.0}% of cells within 15%",
+            mean(mispredictions.iter().copied())
         ),
         String::new(),
     ];
     bench.row(
-        "predicted standard error off the observed, k of 50 and 200: mean",
+        "predicted standard error off the observed, k of 50 and 200: worst cell",
         shown,
-        mean(mispredictions),
+        greatest(mispredictions.iter().copied()),
+        "%",
+        Target::AtMost(15.0),
+    );
+    let well_sampled = mispredictions
+        .iter()
+        .zip(is_well_sampled)
+        .filter_map(|(&off, is_well)| is_well.then_some(off));
+    bench.figure(
+        "the same where each part of the table expects at least one sample",
+        greatest(well_sampled),
         "%",
         Target::AtMost(15.0),
     );

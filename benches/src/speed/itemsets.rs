@@ -25,14 +25,10 @@ pub(super) fn run(bench: &mut Bench) -> Result<()> {
             &Options::default(),
         )?
         .baskets;
-        // Both sides start from baskets in memory. Ours visits every itemset; the peer only tallies them.
-        let mine = |algorithm: Option<Algorithm>| {
-            let (miner, mut count) = (
-                algorithm
-                    .into_iter()
-                    .fold(Miner::new(&baskets, Support::Count(support))?, Miner::algorithm),
-                0,
-            );
+        let count = || Miner::new(&baskets, Support::Count(support))?.count();
+        let list = |algorithm| {
+            let (miner, mut count) =
+                (Miner::new(&baskets, Support::Count(support))?.algorithm(algorithm), 0);
             miner.for_each(|items, _| {
                 count += u64::from(!std::hint::black_box(items).is_empty());
                 Ok::<(), anyhow::Error>(())
@@ -42,16 +38,16 @@ pub(super) fn run(bench: &mut Bench) -> Result<()> {
         std::fs::write(bench.scratch("baskets.json"), json!(baskets).to_string())?;
         let peer = bench
             .python("pyfim", json!({"path": bench.scratch("baskets.json"), "support": support}))?;
-        let (apriori, by_apriori) = bench.time_slow(|| mine(Some(Algorithm::Apriori)))?;
+        let (listing, listed) = bench.time_slow(|| list(Algorithm::DepthFirst))?;
         ensure!(
-            [mine(None)?, by_apriori] == [expected; 2]
+            [count()? as u64, listed] == [expected; 2]
                 && expected as f64 - number(&peer["count"])? <= 1.0,
             "a count is wrong"
         );
 
-        let (ours, theirs) = (bench.time(|| mine(None))?, number(&peer["seconds"])?);
+        let (ours, theirs) = (bench.time(count)?, number(&peer["seconds"])?);
         let shown = [
-            format!("{} (Apriori {})", duration(ours), duration(apriori)),
+            format!("{} (listing them all: {})", duration(ours), duration(listing)),
             format!("pyfim {}: {}", peer["miner"].as_str().unwrap_or_default(), duration(theirs)),
         ];
         bench.row(
@@ -61,6 +57,18 @@ pub(super) fn run(bench: &mut Bench) -> Result<()> {
             "x",
             Target::AtLeast(2.0),
         );
+        // On the larger answers Apriori takes many seconds.
+        if expected < 20_000 {
+            let (apriori, listed) = bench.time_slow(|| list(Algorithm::Apriori))?;
+            ensure!(listed == expected, "Apriori's count is wrong");
+            bench.versus(
+                "the same listing, by Apriori with filters",
+                apriori,
+                "depth first",
+                listing,
+                Target::None,
+            );
+        }
     }
 
     let peak = |support: &str| {

@@ -42,6 +42,11 @@ pub fn mark_values(writer: &mut SetWriter) {
     writer.set_label(HAS_COLUMNS, "yes");
 }
 
+/// Whether an index holds such values.
+pub fn holds_values(settings: &SetSettings) -> bool {
+    settings.labels.contains_key(HAS_COLUMNS)
+}
+
 /// A reader that splits, folds and hashes as an index's did. `hasher` is needed for a keyed hash.
 pub fn reader_for(
     settings: &SetSettings,
@@ -123,7 +128,7 @@ pub fn hash_query_value(
     reader: &SetReader,
     value: &[u8],
 ) -> Result<u64, vesica_input::Problem> {
-    if reader.tokens == Tokens::Whitespace || settings.labels.contains_key(HAS_COLUMNS) {
+    if reader.tokens == Tokens::Whitespace || holds_values(settings) {
         reader.hash_value(value)
     } else {
         reader.hash_value(&reader.tokens.spell(value))

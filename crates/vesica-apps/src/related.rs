@@ -64,7 +64,7 @@ pub struct Related {
     pub term: Term,
     /// Its pairs with the word asked about.
     pub pairs: Estimate,
-    /// Those, over the pairs that it would have if the text were shuffled.
+    /// Those, over about the pairs that it would have if the text were shuffled.
     pub lift: f64,
 }
 
@@ -88,9 +88,8 @@ impl<'a> Finder<'a> {
     pub fn related(&mut self, term: Term, query: &RelatedQuery) -> Result<Vec<Related>, Error> {
         let (corpus, gaps, sampling) =
             (self.corpus, query.gaps, Sampling::for_corpus(query.sampling, self.corpus));
-        let width =
-            gaps.high().abs_diff(gaps.low()) as f64 + f64::from(gaps.low() > 0 || gaps.high() < 0);
-        let by_chance = corpus.occurrences(term)? as f64 * width.max(1.0) / corpus.words() as f64;
+        let by_chance = corpus.occurrences(term)? as f64 * neighbours_within(gaps, corpus)
+            / corpus.words() as f64;
         let lift = |other, pairs: f64| {
             corpus.occurrences(other).map(|count| pairs / (by_chance * count as f64))
         };
@@ -194,6 +193,16 @@ impl<'a> Finder<'a> {
         }
         Ok(sums.into_iter().collect())
     }
+}
+
+/// How many words stand at `gaps` from an average word, if a document is as likely to end after any.
+fn neighbours_within(gaps: Gaps, corpus: &Corpus) -> f64 {
+    let goes_on = (1.0 - corpus.documents() as f64 / corpus.words() as f64).clamp(0.5, 1.0 - 1e-12);
+    let side = |near: f64, far: f64| {
+        (goes_on.powf(near.max(1.0)) - goes_on.powf(far + 1.0)).max(0.0) / (1.0 - goes_on)
+    };
+    let (low, high) = (gaps.low() as f64, gaps.high() as f64);
+    (side(low, high) + side(-high, -low)).max(1e-100)
 }
 
 fn cached<K: PartialEq, T>(

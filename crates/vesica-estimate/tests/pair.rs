@@ -106,3 +106,14 @@ fn a_small_universe_forces_an_overlap() {
         sample.in_universe(1000).unwrap().intersection(Estimator::default(), Confidence::default());
     assert_eq!(found.low, 800.0);
 }
+
+#[test]
+fn a_set_that_the_sample_missed_may_lie_wholly_inside() {
+    let sizes = [Size::Sampled { kept: 16, rate: 1e-6 }, Size::Sampled { kept: 16, rate: 1e-3 }];
+    let overlap = PairSample::new(0, [16, 0], 1e-6, sizes)
+        .unwrap()
+        .overlap(Estimator::default(), Confidence::default());
+    assert!(
+        overlap.intersection.low == 0.0 && overlap.intersection.contains(overlap.sizes[1].high)
+    );
+}

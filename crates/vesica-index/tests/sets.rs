@@ -179,6 +179,22 @@ fn a_budget_holds_through_adding_and_compacting() {
 }
 
 #[test]
+fn repeated_compactions_keep_the_budget_filled() {
+    let (folder, mut sets) = (tempfile::tempdir().unwrap(), Model::new());
+    sets.extend(
+        (0..60).map(|i| (format!("column {i}"), (i << 20..(i << 20) + 20 * i * (i % 7)).collect())),
+    );
+    build(folder.path(), &sets, Some("8%")).unwrap();
+    for _ in 0..6 {
+        let info = fill(SetWriter::open(folder.path()).unwrap(), &skewed(3..4)).unwrap().info;
+        assert!(
+            (info.bytes - info.name_bytes) as f64 > 0.07 * 4.0 * info.elements as f64,
+            "{info:?}"
+        );
+    }
+}
+
+#[test]
 fn a_refused_budget_names_the_smallest_that_works() {
     let (folder, sets) = (tempfile::tempdir().unwrap(), skewed(0..50));
     let path = folder.path().join("index");

@@ -83,14 +83,53 @@ impl Baskets {
             Ok(())
         })?;
         let read = Self { items: items.0.into_iter().collect(), baskets };
-        if *layout != BasketLayout::Guess || splits || !read.looks_like_rows() {
+        if *layout != BasketLayout::Guess || splits {
             return Ok(read);
         }
-        options.monitor.note(format!(
-            "{}: read as (basket, item) rows under a header, a guess; --baskets overrides it",
-            location.file_label()
-        ));
-        Ok(read.regrouped())
+        read.or_as_rows(location, options)
+    }
+
+    /// These lists, unless they look like a table under a header.
+    fn or_as_rows(self, location: &Location, options: &Options) -> Result<Self, Error> {
+        let note = |guess: String| {
+            options.monitor.note(format!(
+                "{}: {guess}, a guess; --baskets, or --basket with --item, overrides it",
+                location.file_label()
+            ))
+        };
+        if let Some([basket, item]) = self.named_columns().filter(|_| location.path.is_file()) {
+            note(format!("read as rows, with baskets in {basket:?} and items in {item:?}"));
+            return Self::read(location, &BasketLayout::Rows { basket, item }, options);
+        }
+        match self.table_width() {
+            Some(2) => {
+                note("read as rows under a header, with baskets in the first column and items in the second".into());
+                return Ok(self.regrouped());
+            }
+            Some(_) => note("read each row as a basket, though it looks like a table".into()),
+            None => {}
+        }
+        Ok(self)
+    }
+
+    /// The names of a basket column and an item column, if one of the first lines has both, and no
+    /// other line has either.
+    fn named_columns(&self) -> Option<[String; 2]> {
+        const BASKETS: [&str; 7] =
+            ["basket", "order", "transaction", "invoice", "receipt", "cart", "session"];
+        const ITEMS: [&str; 4] = ["item", "product", "article", "sku"];
+        let find = |row: &[u32], words: &[&str]| {
+            let name = |cell: u32| String::from_utf8_lossy(&self.items[cell as usize]).into_owned();
+            let is_named =
+                |cell: u32| words.iter().any(|word| name(cell).to_lowercase().starts_with(word));
+            let is_unique =
+                |cell: u32| self.baskets.iter().filter(|row| row.contains(&cell)).count() == 1;
+            row.iter().copied().find(|&cell| is_named(cell) && is_unique(cell)).map(name)
+        };
+        self.baskets
+            .iter()
+            .take(20)
+            .find_map(|row| Some([find(row, &BASKETS)?, find(row, &ITEMS)?]))
     }
 
     fn from_rows(records: Records, [basket, item]: [usize; 2]) -> Result<Self, Error> {
@@ -109,14 +148,16 @@ impl Baskets {
         Ok(Self { items: items.0.into_iter().collect(), baskets })
     }
 
-    /// Whether every line has two cells, the first line's occur nowhere else, and the first column
-    /// repeats.
-    fn looks_like_rows(&self) -> bool {
-        let Some((header, rows)) = self.baskets.split_first() else { return false };
-        let is_row =
-            |row: &Vec<u32>| row.len() == 2 && !row.iter().any(|cell| header.contains(cell));
+    /// The width of the lines, if all have the same, the first line's cells occur nowhere else, and
+    /// the first column repeats.
+    fn table_width(&self) -> Option<usize> {
+        let (header, rows) = self.baskets.split_first()?;
+        let is_row = |row: &Vec<u32>| {
+            row.len() == header.len() && !row.iter().any(|cell| header.contains(cell))
+        };
         let firsts: IndexSet<u32, RandomState> = rows.iter().map(|row| row[0]).collect();
-        header.len() == 2 && rows.iter().all(is_row) && firsts.len() < rows.len()
+        (header.len() > 1 && rows.iter().all(is_row) && firsts.len() < rows.len())
+            .then_some(header.len())
     }
 
     fn regrouped(self) -> Self {

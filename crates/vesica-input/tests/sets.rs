@@ -80,6 +80,8 @@ fn every_layout_of_baskets_gives_the_same_baskets() {
     read("b.txt", "a\na, b, c\n", BasketLayout::Guess);
     read("b.csv", "a;;\r\na;b;c\r\n", BasketLayout::Guess);
     read("b.csv", "order,item\n1,a\n2,a\n2,b\n2,c\n", BasketLayout::Guess);
+    read("b.csv", "Sales\nProduct,n,Order ID\na,1,1\na,1,2\nb,1,2\nc,1,2\n", BasketLayout::Guess);
+    read("b.csv", "who,what\n1,a\n2,a\n2,b\n2,c\n", BasketLayout::Guess);
     let columns = BasketLayout::Rows { basket: "order".into(), item: "item".into() };
     read("b.csv", "item,n,order\na,1,1\na,1,2\nb,1,2\nc,1,2\n", columns);
 }

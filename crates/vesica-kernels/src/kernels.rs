@@ -67,7 +67,7 @@ impl Kernels {
 
     /// Lowers `minima[i]` to the least value that hash function `i` gives any of `hashes`.
     ///
-    /// That function multiplies bits 0 to 31 by `multipliers[i]`, and XORs in bits 31 to 62.
+    /// That function multiplies bits 0 to 31, made odd, by `multipliers[i]`, and XORs in bits 31 to 62.
     pub fn lower_minima(self, hashes: &[u64], multipliers: &[u32], minima: &mut [u32]) {
         dispatch!(self.0, |_| min_hash::lower_minima(hashes, multipliers, minima));
     }

@@ -143,13 +143,17 @@ fn bit_sets() {
 
 #[test]
 fn minima_match_a_plain_loop() {
-    let hashes: Vec<u64> = (1..40).map(|i| mix64(i) >> 1).collect();
+    let hashes: Vec<u64> = (0..40).map(|i| mix64(i) >> 1).collect();
     for (kernels, len) in
         Kernels::available().flat_map(|kernels| (0..70).map(move |len| (kernels, len)))
     {
         let multipliers: Vec<u32> = (1..=len).map(|i| mix64(i) as u32).collect();
         let least = |m: &u32| {
-            hashes.iter().map(|&h| (h as u32).wrapping_mul(*m) ^ (h >> 31) as u32).min().unwrap()
+            hashes
+                .iter()
+                .map(|&h| (h as u32 | 1).wrapping_mul(*m) ^ (h >> 31) as u32)
+                .min()
+                .unwrap()
         };
         let mut minima = vec![u32::MAX; multipliers.len()];
         kernels.lower_minima(&hashes, &multipliers, &mut minima);

@@ -58,7 +58,9 @@ pub enum Error {
     #[error("this is not a sketch")]
     NotASketch,
     /// The bytes hold another kind of sketch than the one asked for.
-    #[error("this is a {found} sketch, where a {expected} sketch is needed")]
+    #[error(
+        "this is a {found} sketch, where a {expected} sketch is needed; sketch the values again"
+    )]
     WrongKind {
         /// The kind asked for.
         expected: Kind,

@@ -6,7 +6,7 @@
 
 use std::ops::ControlFlow;
 
-use vesica_kernels::Kernels;
+use vesica_kernels::{BitSet, Kernels};
 
 use super::{Families, Miner};
 
@@ -32,6 +32,9 @@ pub(super) fn mine<B>(miner: &Miner, visit: Families<'_, B>) -> ControlFlow<B> {
     let (given, optional, spare) = Default::default();
     let mut search =
         Search { miner, visit, kernels: Kernels::detect(), given, optional, words: 0, spare };
+    if 4 * miner.ranks.len() > miner.items.len() * miner.baskets() {
+        return search.descend_from_all_baskets();
+    }
     let (mut counts, mut first) = (vec![0_u32; miner.items.len()], Extensions::default());
     // Ranks ascend within a basket, so those before the current one are a prefix that grows by one.
     let mut ends = miner.starts.clone();
@@ -88,6 +91,23 @@ pub(super) fn mine<B>(miner: &Miner, visit: Families<'_, B>) -> ControlFlow<B> {
 }
 
 impl<B> Search<'_, '_, B> {
+    /// On dense data, narrowing to each item's baskets costs more than it saves.
+    fn descend_from_all_baskets(&mut self) -> ControlFlow<B> {
+        let (all, mut first) = (self.miner.baskets(), Extensions::default());
+        self.words = all.div_ceil(64);
+        for (rank, baskets) in (0..).zip(&self.miner.postings) {
+            if baskets.len() == all {
+                self.optional.push(rank);
+                continue;
+            }
+            let mut bits = BitSet::new(all);
+            baskets.iter().for_each(|&id| _ = bits.insert(id as usize));
+            first.items.push((rank, baskets.len() as u64));
+            first.bits.extend(bits.words());
+        }
+        self.descend(&first, all as u64)
+    }
+
     /// Visits the current itemset, and then all that extend it.
     fn descend(&mut self, extensions: &Extensions, support: u64) -> ControlFlow<B> {
         (self.visit)(&self.given, &self.optional, support)?;
@@ -100,6 +120,9 @@ impl<B> Search<'_, '_, B> {
             if index > 0 && self.given.len() < self.miner.max_size {
                 let (earlier, ours) =
                     extensions.bits[..(index + 1) * words].split_at(index * words);
+                let (mut first_kept, mut keep) = (&[][..], |theirs: &[u64]| {
+                    next.bits.extend(ours.iter().zip(theirs).map(|(a, b)| a & b))
+                });
                 for (&(other, _), theirs) in
                     extensions.items.iter().zip(earlier.chunks_exact(words))
                 {
@@ -108,7 +131,12 @@ impl<B> Search<'_, '_, B> {
                         self.optional.push(other);
                     } else if count >= self.miner.min_support {
                         next.items.push((other, count));
-                        next.bits.extend(ours.iter().zip(theirs).map(|(a, b)| a & b));
+                        // A lone extension is combined with nothing, so it needs no bit set.
+                        match next.items.len() {
+                            1 => first_kept = theirs,
+                            2 => [first_kept, theirs].into_iter().for_each(&mut keep),
+                            _ => keep(theirs),
+                        }
                     }
                 }
             }

@@ -166,12 +166,7 @@ impl Miner {
         &self,
         mut visit: impl FnMut(&[u32], u64) -> Result<(), E>,
     ) -> Result<(), E> {
-        let mut items = Vec::new();
-        self.for_each_ranks(&mut |ranks, support| {
-            items.clear();
-            items.extend(ranks.iter().map(|&rank| self.items[rank as usize]));
-            visit(&items, support)
-        })
+        self.for_each_as(|rank| self.items[rank as usize], &mut visit)
     }
 
     /// The number of frequent, non-empty itemsets. Those that differ only in items which every one
@@ -200,8 +195,10 @@ impl Miner {
         self.starts.len() - 1
     }
 
-    fn for_each_ranks<E>(
+    /// Visits each itemset, with `label` applied to its ranks.
+    fn for_each_as<E>(
         &self,
+        label: impl Fn(u32) -> u32,
         visit: &mut impl FnMut(&[u32], u64) -> Result<(), E>,
     ) -> Result<(), E> {
         /// Each subset of `optional`. The smaller come first, so the depth grows only slowly.
@@ -209,7 +206,7 @@ impl Miner {
             set: &mut Vec<u32>,
             optional: &[u32],
             room: usize,
-            visit: &mut dyn FnMut(&[u32]) -> Result<(), E>,
+            visit: &mut impl FnMut(&[u32]) -> Result<(), E>,
         ) -> Result<(), E> {
             if !set.is_empty() {
                 visit(set)?;
@@ -221,11 +218,13 @@ impl Miner {
             }
             Ok(())
         }
-        let mut set = Vec::new();
+        let (mut set, mut labels) = (Vec::new(), Vec::new());
         let flow = self.mine(&mut |given, optional, support| {
             set.clear();
-            set.extend(given);
-            let visited = expand(&mut set, optional, self.max_size - given.len(), &mut |set| {
+            set.extend(given.iter().map(|&rank| label(rank)));
+            labels.clear();
+            labels.extend(optional.iter().map(|&rank| label(rank)));
+            let visited = expand(&mut set, &labels, self.max_size - given.len(), &mut |set| {
                 visit(set, support)
             });
             visited.map_or_else(ControlFlow::Break, ControlFlow::Continue)

@@ -40,7 +40,7 @@ impl Miner {
     ) -> Result<(), E> {
         let mut splitter =
             Splitter { miner: self, min_confidence, supports: HashMap::default(), visit };
-        self.for_each_ranks(&mut |ranks, support| {
+        self.for_each_as(|rank| rank, &mut |ranks, support| {
             let mut ranks = ranks.to_vec();
             ranks.sort_unstable();
             splitter.split(&ranks, &[], ranks.len(), support)

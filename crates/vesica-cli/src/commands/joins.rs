@@ -51,7 +51,7 @@ impl Joins {
         } else if columns.is_empty() && sources.failures.is_empty() {
             context
                 .monitor
-                .note("no table was found; if the files are tables, give --input-format".into());
+                .note("no table with rows was found; for tables in files of other names, give --input-format".into());
         }
 
         if context.format == Format::Mermaid {

@@ -64,6 +64,10 @@ impl Search {
         let reader =
             super::index::reader_for(index.settings(), &self.hashing, &self.reading, context)?;
 
+        if self.set.is_none() && indexing::holds_values(index.settings()) {
+            context.monitor.note("the query is split into tokens, but this index's columns were not; to match whole values, give a SET".into());
+        }
+
         let (name, query) = match (&self.set, &self.queries) {
             (_, Some(file)) => return search_lines(&index, &search, file, reader, context),
             (Some(set), _) => {

@@ -64,6 +64,11 @@ impl Svg {
     }
 
     pub(crate) fn save(self, path: &Path) -> Result {
+        if path.extension().is_some_and(|extension| {
+            ["png", "jpg", "jpeg", "pdf"].iter().any(|other| extension == *other)
+        }) {
+            return Err(crate::Error::usage("plots are SVG; give --plot a name that ends in .svg"));
+        }
         write_file(path, |out| Ok(writeln!(out, "{}</svg>", self.0)?))
     }
 }

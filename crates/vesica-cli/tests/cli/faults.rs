@@ -80,6 +80,27 @@ fn a_failed_write_leaves_the_old_file() {
 }
 
 #[test]
+#[expect(clippy::print_stderr, reason = "a skipped test must say so")]
+fn a_full_disk_leaves_the_old_index() {
+    let sandbox = with_index();
+    // The small disk exists only within this script's own mount namespace.
+    let on_small_disk = |script: &str| {
+        let script = format!("mkdir -p disk && mount -t tmpfs -o size=128k tmpfs disk && {script}");
+        Command::new("unshare")
+            .args(["-rm", "sh", "-c", &script, env!("CARGO_BIN_EXE_vesica")])
+            .current_dir(sandbox.path(""))
+            .output()
+    };
+    if !on_small_disk("true").is_ok_and(|output| output.status.success()) {
+        return eprintln!("skipped: this system allows no mount namespace");
+    }
+    let script = r#"cp -r i disk && ! "$0" index add disk/i new.txt && "$0" index verify disk/i && "$0" index info disk/i --format json"#;
+    let output = on_small_disk(script).unwrap();
+    assert!(String::from_utf8_lossy(&output.stderr).contains("No space left"), "{output:?}");
+    assert!(String::from_utf8_lossy(&output.stdout).contains(r#""sets":1,"#), "{output:?}");
+}
+
+#[test]
 fn a_closed_pipe_ends_quietly() {
     let sandbox = Sandbox::new();
     sandbox.write("basket", (0..40).map(|item| format!("{item} ")).collect::<String>());

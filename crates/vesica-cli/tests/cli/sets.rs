@@ -38,6 +38,8 @@ fn large_sets_are_covered() {
     assert_eq!(sandbox.json("overlap a b --distinct=2")["sets"][1]["size"], exact(100_000));
     assert_covers(&sandbox.json("count '(a | b) - c' a=a b=b c=c --confidence 0.999"), 90_000.0);
 
+    sandbox.fails("overlap a b --universe 120000", 1, "universe");
+
     let three = sandbox.json("overlap a b c --exact --plot p.svg");
     assert_eq!(
         (three["regions"].as_array().unwrap().len(), &three["intersection"]),

@@ -39,10 +39,18 @@ pub(super) fn around(
         scale_up(sample.only[other], sample.rate, confidence)
     };
     let interval = |quantity: fn(f64, f64, f64) -> f64| {
-        propagate([share, sizes[anchor], rest], |[share, size, rest]| {
-            let shared = share * size;
-            quantity(shared, size, if other_is_known { rest } else { rest + shared })
-        })
+        let given = |share| {
+            propagate([share, sizes[anchor], rest], |[share, size, rest]| {
+                let shared = share * size;
+                quantity(shared, size, if other_is_known { rest } else { rest + shared })
+            })
+        };
+        if drawn > 0 {
+            return given(share);
+        }
+        // Nothing is known of the share, so either extreme must be covered in full.
+        let [none, all] = [0.0, 1.0].map(|share| given(Estimate::between(share, share, share)));
+        Estimate::between(none.value, none.low.min(all.low), none.high.max(all.high))
     };
 
     let union = sizes[0].value + sizes[1].value - shared;

@@ -186,6 +186,9 @@ impl VennFit<'_> {
         let holder = sets().filter(|(set, _)| in_all >> set & 1 == 1).min_by(by_size);
         let interval = match (holder, sets().filter(|&(set, _)| lies_within(set)).max_by(by_size)) {
             (Some((set, size)), _) if lies_within(set) || size.high == 0.0 => size,
+            (Some((set, size)), _) if sample.sampled_of(set) == 0 => {
+                Estimate::between(0.0, 0.0, size.high)
+            }
             (Some((set, size)), _) => propagate(
                 [self.share(hits, sample.sampled_of(set), size), size],
                 |[share, size]| share * size,

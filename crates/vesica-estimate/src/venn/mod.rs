@@ -9,8 +9,9 @@ use collisions::Collisions;
 pub use fit::{Venn, VennFit};
 
 use crate::{
-    Error, PairSample, Size,
+    Confidence, Error, PairSample, Size,
     error::{check_rate, check_universe, require},
+    interval::scale_up,
 };
 
 /// The most sets in a [`VennSample`]: one for each bit of a pattern.
@@ -96,7 +97,9 @@ impl VennSample {
             self.sizes.iter().enumerate().map(|(set, size)| {
                 size.own_sample().0.saturating_add(total - self.sampled_of(set))
             });
-        check_universe(needed.max().unwrap_or(0), universe)?;
+        // A sample can also rule a universe out beyond any reasonable doubt.
+        let union = scale_up(total, self.rate, Confidence::new(1.0 - 1e-9)?);
+        check_universe(needed.fold(union.low as u64, u64::max), universe)?;
         Ok(Self { universe: Some(universe), ..self })
     }
 

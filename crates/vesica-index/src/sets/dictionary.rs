@@ -83,7 +83,7 @@ impl Coding {
     fn shape(&self) -> ListShape {
         // Bitmaps are scored fastest, but are the smallest form only from about one set in four, so
         // a budget allows fewer of them.
-        ListShape::new(self.sets.into(), if self.buffer_len.is_none() { 20 } else { 8 })
+        ListShape::new(self.sets.into(), if self.buffer_len.is_none() { 20 } else { 5 })
     }
 
     #[inline]

@@ -118,7 +118,7 @@ fn has_return(value: &[u8]) -> bool {
     };
     match value.last_chunk() {
         Some(last) => in_word(last) || value.as_chunks().0.iter().any(in_word),
-        None => value.iter().any(|&byte| byte == b'\r'),
+        None => value.iter().fold(false, |any, &byte| any | (byte == b'\r')),
     }
 }
 

@@ -125,5 +125,6 @@ fn as_text(json: &str) -> Result<Cow<'_, str>, Problem> {
 }
 
 fn malformed(cause: impl std::fmt::Display) -> Problem {
-    Problem::malformed("JSON Lines", cause)
+    // Each line is parsed alone, so the parser's own line number would mislead.
+    Problem::malformed("JSON Lines", cause.to_string().replace(" at line 1 column", " at column"))
 }

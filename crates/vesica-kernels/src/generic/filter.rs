@@ -5,9 +5,14 @@ use crate::arch::Simd;
 
 #[inline(always)]
 pub(crate) fn keep_below(simd: impl Simd, values: &[u64], limit: u64, kept: &mut Vec<u64>) {
-    let (blocks, tail) = values.as_chunks();
+    // One branch serves four vectors.
+    let (blocks, tail) = values.as_chunks::<32>();
     for block in blocks {
-        for lane in ones(simd.below_u64(block, limit).into()) {
+        let mut mask = 0;
+        for (index, vector) in block.as_chunks().0.iter().enumerate() {
+            mask |= simd.below_u64(vector, limit) << (8 * index);
+        }
+        for lane in ones(mask.into()) {
             kept.push(block[lane]);
         }
     }

@@ -9,7 +9,8 @@ pub(crate) fn lower_minima(hashes: &[u64], multipliers: &[u32], minima: &mut [u3
         let (mut lanes, mut least) = ([1; LANES], [u32::MAX; LANES]);
         lanes[..multipliers.len()].copy_from_slice(multipliers);
         for &hash in hashes {
-            let (low, high) = (hash as u32, (hash >> 31) as u32);
+            // An odd factor keeps the hash 0 from being the least under every function.
+            let (low, high) = (hash as u32 | 1, (hash >> 31) as u32);
             for (least, multiplier) in least.iter_mut().zip(lanes) {
                 *least = (*least).min(low.wrapping_mul(multiplier) ^ high);
             }

@@ -81,24 +81,29 @@ impl Plan {
             under = at(self, 0.0)?;
         }
         let (target, mut rate) = (0.996 * room as f64, self.rate.max(Self::LEAST_RATE));
-        for _ in 0..12 {
+        for round in 0..60 {
             let (before, tried) = (under, at(self, rate)?);
             if tried.1 <= room as f64 {
                 under = tried;
             } else {
                 over = Some(tried);
             }
-            if under.1 >= 0.992 * room as f64 || under.0 >= 1.0 {
+            let is_narrow = over.is_some_and(|over| over.0 < 1.005 * under.0.max(Self::LEAST_RATE));
+            if under.1 >= 0.992 * room as f64 || under.0 >= 1.0 || is_narrow {
                 break;
             }
-            // The size is nearly linear in the rate, but one long list can make it jump.
+            // The size is nearly linear in the rate. But a long list makes it jump, and it is flat
+            // above what earlier sampling kept, so every other later round bisects.
             let share = |(low, high): ((f64, f64), (f64, f64))| {
                 (target - low.1) / (high.1 - low.1).max(1.0)
             };
             rate = match over {
+                Some(over) if round >= 2 && round % 2 == 0 => {
+                    (over.0 * under.0.max(over.0 / 16.0)).sqrt()
+                }
                 Some(over) => under.0 + (over.0 - under.0) * share((under, over)).clamp(0.05, 0.95),
                 None => (before.0 + (under.0 - before.0) * share((before, under)))
-                    .clamp(rate, 16.0 * rate)
+                    .clamp(1.01 * rate, 16.0 * rate)
                     .min(1.0),
             };
         }

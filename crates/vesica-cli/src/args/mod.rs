@@ -1,18 +1,18 @@
 //! The groups of options that several commands take.
 
-use std::{ffi::OsString, num::NonZeroU16, path::PathBuf};
+mod values;
 
-use clap::{
-    Args,
-    builder::{OsStringValueParser, RangedU64ValueParser, TypedValueParser},
-};
+use std::{num::NonZeroU16, path::PathBuf};
+
+use clap::Args;
+pub(crate) use values::{at_least_one, bytes, k, location, parse_location, share, shield_stdin};
+use values::{confidence, delimiter, key_type, normalization};
 use vesica_apps::{
     near::{Method, Sampling},
     sketching::{Keep, SketchedSet, Sketching},
 };
-use vesica_index::Threshold;
 use vesica_input::{Encoding, Location, Options, SetReader, Sets, Sources, Tokens};
-use vesica_sketch::{Confidence, Hasher, KeyType, MAX_K, Normalization};
+use vesica_sketch::{Confidence, Hasher, KeyType, Normalization};
 
 use crate::{
     Error, Result,
@@ -237,72 +237,4 @@ impl GapSampling {
         let k = self.k.or(self.method.map(|_| vesica_sketch::DEFAULT_K))?;
         Some(Sampling::new(k, self.method.unwrap_or_default(), self.seed))
     }
-}
-
-type Parsed<T> = std::result::Result<T, String>;
-
-/// `-:column` would be taken for a flag, so it gets a NUL in front, which no argument can hold.
-pub(crate) fn shield_stdin(argument: OsString) -> OsString {
-    argument
-        .to_str()
-        .filter(|text| text.starts_with("-:"))
-        .map(|text| format!("\0{text}").into())
-        .unwrap_or(argument)
-}
-
-pub(crate) fn parse_location(argument: &OsString) -> Location {
-    argument
-        .to_str()
-        .and_then(|text| text.strip_prefix('\0'))
-        .map_or_else(|| Location::parse(argument), Location::parse)
-}
-
-pub(crate) fn location() -> impl TypedValueParser<Value = Location> {
-    OsStringValueParser::new().map(|argument| parse_location(&argument))
-}
-
-pub(crate) fn k() -> RangedU64ValueParser<usize> {
-    RangedU64ValueParser::new().range(1..=MAX_K as u64)
-}
-
-pub(crate) fn at_least_one() -> RangedU64ValueParser<usize> {
-    RangedU64ValueParser::new().range(1..)
-}
-
-/// A number from 0 to 1, or a percentage.
-pub(crate) fn share(text: &str) -> Parsed<Threshold> {
-    text.parse()
-        .ok()
-        .filter(|share: &Threshold| share.is_share())
-        .ok_or("expected a share from 0 to 1, such as 0.5 or 50%".into())
-}
-
-pub(crate) fn bytes(text: &str) -> Parsed<usize> {
-    vesica_index::Budget::parse_bytes(text)
-        .map(|bytes| bytes.try_into().unwrap_or(usize::MAX))
-        .map_err(|error| error.to_string())
-}
-
-fn confidence(text: &str) -> Parsed<Confidence> {
-    Confidence::new(share(text)?.value()).map_err(|error| error.to_string())
-}
-
-fn delimiter(text: &str) -> Parsed<u8> {
-    match text.as_bytes() {
-        b"tab" | b"\\t" => Ok(b'\t'),
-        &[byte] if !b"\"\r\n\0".contains(&byte) => Ok(byte),
-        _ => Err("expected one ASCII character, other than a quote or a line end".into()),
-    }
-}
-
-fn normalization(text: &str) -> Parsed<Normalization> {
-    Normalization::parse(text)
-        .ok_or("expected some of case,unicode,number,date, or all or none".into())
-}
-
-fn key_type(text: &str) -> Parsed<KeyType> {
-    [KeyType::Text, KeyType::Int]
-        .into_iter()
-        .find(|keys| keys.to_string() == text)
-        .ok_or("the choices are text and int".into())
 }

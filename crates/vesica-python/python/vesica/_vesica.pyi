@@ -1,0 +1,304 @@
+from collections.abc import Iterable, Mapping, Sequence
+from os import PathLike
+from typing import Any, Literal, Self, TypeAlias, final
+
+from vesica._table import Table
+
+_Values: TypeAlias = Iterable[Any]
+_Path: TypeAlias = str | PathLike[str]
+_Paths: TypeAlias = _Path | Sequence[_Path]
+_Keys: TypeAlias = Literal["text", "int"]
+_Tokens: TypeAlias = Literal["words", "whitespace"]
+_Method: TypeAlias = Literal["blocks", "shifted"]
+_By: TypeAlias = Literal["containment", "jaccard", "overlap"]
+_Within: TypeAlias = int | tuple[int, int]
+_Sets: TypeAlias = Mapping[str, _Values] | Iterable[tuple[str, _Values]]
+
+@final
+class Estimate:
+    def __new__(cls, estimate: float, low: float, high: float, exact: bool) -> Self: ...
+    @property
+    def estimate(self) -> float: ...
+    @property
+    def low(self) -> float: ...
+    @property
+    def high(self) -> float: ...
+    @property
+    def exact(self) -> bool: ...
+    def __float__(self) -> float: ...
+    def __contains__(self, value: float, /) -> bool: ...
+
+@final
+class Sketch:
+    @classmethod
+    def from_bytes(cls, data: bytes | bytearray, *, seed: int = ...) -> Sketch: ...
+    @staticmethod
+    def from_file(
+        path: _Path,
+        k: int | None = None,
+        *,
+        seed: int | None = None,
+        keys: _Keys | None = None,
+        normalize: str | None = None,
+        nulls: Sequence[str] = ...,
+    ) -> Sketch: ...
+    def to_bytes(self) -> bytes: ...
+    def to_theta(self, *, compress: bool = False) -> bytes: ...
+    @property
+    def kind(self) -> str: ...
+    @property
+    def entries(self) -> int: ...
+    @property
+    def rate(self) -> float: ...
+    def count(self, *, confidence: float = 0.95) -> Estimate: ...
+    def with_size(self, size: int) -> Sketch: ...
+    def pack(self, size: int) -> Sketch: ...
+    def updated(self, *, add: _Values | None = None, delete: _Values | None = None) -> Sketch: ...
+    def multiset_intersection(self, other: Sketch) -> Sketch: ...
+    def multiset_difference(self, other: Sketch) -> Sketch: ...
+    def __or__(self, other: Sketch, /) -> Sketch: ...
+    def __and__(self, other: Sketch, /) -> Sketch: ...
+    def __sub__(self, other: Sketch, /) -> Sketch: ...
+
+@final
+class Overlap:
+    @property
+    def sizes(self) -> list[Estimate]: ...
+    @property
+    def intersection(self) -> Estimate: ...
+    @property
+    def union(self) -> Estimate: ...
+    @property
+    def jaccard(self) -> Estimate: ...
+    @property
+    def containment(self) -> list[Estimate]: ...
+    def regions(self) -> Table: ...
+    def to_table(self) -> Table: ...
+    def to_pandas(self) -> Any: ...
+    def to_polars(self) -> Any: ...
+
+@final
+class MinHash:
+    def __new__(cls, values: _Values, permutations: int = 128, *, seed: int = ...) -> Self: ...
+    @staticmethod
+    def many(
+        documents: Iterable[_Values], permutations: int = 128, *, seed: int = ...
+    ) -> list[MinHash]: ...
+    def jaccard(self, other: MinHash, *, confidence: float = 0.95) -> Estimate: ...
+    def intersection(
+        self, other: MinHash, sizes: Sequence[int], *, confidence: float = 0.95
+    ) -> Estimate: ...
+    def b_bit(self, bits: int) -> BBitMinHash: ...
+    def to_bytes(self) -> bytes: ...
+    @classmethod
+    def from_bytes(cls, data: bytes) -> MinHash: ...
+    def __or__(self, other: MinHash, /) -> MinHash: ...
+
+@final
+class BBitMinHash:
+    def jaccard(self, other: BBitMinHash, *, confidence: float = 0.95) -> Estimate: ...
+    def to_bytes(self) -> bytes: ...
+    @classmethod
+    def from_bytes(cls, data: bytes) -> BBitMinHash: ...
+
+@final
+class PostingsSketch:
+    def __new__(cls, ids: _Values, universe: int, k: int, *, seed: int = ...) -> Self: ...
+    def intersection(self, *others: PostingsSketch, confidence: float = 0.95) -> Estimate: ...
+
+@final
+class GapSketch:
+    def __new__(
+        cls,
+        positions: _Values,
+        max_gap: int,
+        k: int = ...,
+        *,
+        method: _Method = "blocks",
+        seed: int = ...,
+    ) -> Self: ...
+    def pairs(
+        self,
+        other: GapSketch,
+        *,
+        gap: int | None = None,
+        within: _Within | None = None,
+        confidence: float = 0.95,
+    ) -> Estimate: ...
+    def to_bytes(self) -> bytes: ...
+    @classmethod
+    def from_bytes(cls, data: bytes) -> GapSketch: ...
+    def __or__(self, other: GapSketch, /) -> GapSketch: ...
+
+@final
+class SetIndex:
+    def __new__(cls, path: _Path) -> Self: ...
+    @staticmethod
+    def build(
+        path: _Path,
+        sets: _Sets | None = None,
+        *,
+        files: _Paths | None = None,
+        root: _Path | None = None,
+        unit: Literal["columns", "lines", "files"] | None = None,
+        tokens: _Tokens = "words",
+        shingle: int = 1,
+        budget: str | int | None = None,
+        min_size: int = 1,
+        seed: int = ...,
+        keys: _Keys = "text",
+        normalize: str = "none",
+        nulls: Sequence[str] = ...,
+    ) -> SetIndex: ...
+    @staticmethod
+    def combine(path: _Path, parts: Sequence[_Path]) -> SetIndex: ...
+    def add(
+        self, sets: _Sets | None = None, *, files: _Paths | None = None, root: _Path | None = None
+    ) -> None: ...
+    def remove(self, *names: str) -> None: ...
+    def compact(self) -> None: ...
+    def verify(self) -> None: ...
+    def info(self) -> dict[str, Any]: ...
+    def search(
+        self,
+        query: _Values | Sketch,
+        *,
+        threshold: float | str | None = None,
+        top: int | None = None,
+        by: _By = "containment",
+        confidence: float = 0.95,
+    ) -> Table: ...
+    def search_many(
+        self,
+        queries: Iterable[_Values | Sketch],
+        *,
+        threshold: float | str | None = None,
+        top: int | None = None,
+        by: _By = "containment",
+        confidence: float = 0.95,
+    ) -> Table: ...
+    def __len__(self) -> int: ...
+
+@final
+class Corpus:
+    def __new__(cls, path: _Path) -> Self: ...
+    @staticmethod
+    def build(
+        path: _Path,
+        documents: _Values | None = None,
+        *,
+        files: _Paths | None = None,
+        whole_files: bool = False,
+        tokens: _Tokens = "words",
+        max_gap: int = 100,
+        budget: str | int | None = None,
+        seed: int = ...,
+        normalize: str = "none",
+    ) -> Corpus: ...
+    def terms(
+        self, *words: str, top: int = 10, min_count: int = 1, stop_words: Sequence[str] = ...
+    ) -> Table: ...
+    def assoc(self, *words: str, k: int | None = None, confidence: float = 0.95) -> Table: ...
+    def top_pairs(
+        self,
+        top: int = 10,
+        *,
+        by: str = "llr",
+        min_count: int = 1,
+        k: int | None = None,
+        confidence: float = 0.95,
+    ) -> Table: ...
+    def plan(
+        self, *words: str, phrase: bool = False, k: int | None = None, confidence: float = 0.95
+    ) -> Table: ...
+    def near(
+        self,
+        a: str,
+        b: str,
+        *,
+        gap: int | None = None,
+        within: _Within | None = None,
+        k: int | None = None,
+        method: _Method = "blocks",
+        seed: int | None = None,
+        confidence: float = 0.95,
+    ) -> Estimate: ...
+    def related(
+        self,
+        word: str,
+        *,
+        around: int | None = None,
+        within: _Within | None = None,
+        top: int = 10,
+        by_lift: bool = False,
+        min_count: int = 1,
+        k: int | None = None,
+        method: _Method = "blocks",
+        rerank: bool = False,
+        confidence: float = 0.95,
+    ) -> Table: ...
+    def info(self) -> dict[str, Any]: ...
+
+def sketch(
+    values: _Values,
+    k: int | None = ...,
+    *,
+    seed: int = ...,
+    keys: _Keys = "text",
+    normalize: str = "none",
+    nulls: Sequence[str] = ...,
+    distinct: bool = False,
+    counted: bool = False,
+    pack: int | None = None,
+) -> Sketch: ...
+def merge(sketches: Iterable[Sketch]) -> Sketch: ...
+def overlap(
+    *sets: Sketch | _Values, confidence: float = 0.95, universe: int | None = None
+) -> Overlap: ...
+def count(
+    expression: str, /, *, confidence: float = 0.95, **sets: Sketch | _Values
+) -> Estimate: ...
+def near(
+    a: _Values,
+    b: _Values,
+    *,
+    gap: int | None = None,
+    within: _Within | None = None,
+    k: int | None = None,
+    method: _Method = "blocks",
+    seed: int | None = None,
+    confidence: float = 0.95,
+) -> Estimate: ...
+def joins(
+    files: _Paths,
+    *,
+    root: _Path | None = None,
+    threshold: float = 0.5,
+    top: int = 100,
+    normalize: str = "none",
+    nulls: Sequence[str] = ...,
+    confidence: float = 0.95,
+) -> Table: ...
+def dedup(
+    documents: Sequence[str | None],
+    *,
+    threshold: float = 0.8,
+    tokens: _Tokens = "words",
+    shingle: int = 1,
+    characters: bool = False,
+) -> list[list[int]]: ...
+def itemsets(
+    baskets: _Path | Iterable[_Values],
+    min_support: float | str,
+    *,
+    max_size: int | None = None,
+    limit: int = 10_000_000,
+) -> Table: ...
+def rules(
+    baskets: _Path | Iterable[_Values],
+    min_support: float | str,
+    *,
+    min_confidence: float = 0.0,
+    max_size: int | None = None,
+    limit: int = 10_000_000,
+) -> Table: ...

@@ -1,0 +1,116 @@
+//! The values of an Arrow array, spelled as a file's would be.
+
+use arrow_array::{
+    Array, ArrayRef,
+    cast::AsArray,
+    types::{Float32Type, Float64Type, Int64Type},
+};
+use arrow_cast::{CastOptions, cast_with_options};
+use arrow_schema::DataType;
+use vesica_input::{Cleaner, Options};
+use vesica_sketch::Normalization;
+
+use crate::error::{Error, Result};
+
+/// Takes values in bulk, so that its loop is compiled for each kind of array.
+pub(crate) trait Sink {
+    fn texts<'a>(&mut self, values: impl Iterator<Item = &'a [u8]>) -> Result;
+
+    fn integers(&mut self, values: &[i64]) -> Result {
+        let mut digits = itoa::Buffer::new();
+        values
+            .iter()
+            .try_for_each(|&value| self.texts([digits.format(value).as_bytes()].into_iter()))
+    }
+}
+
+/// A whole float has no point, and NaN is a missing value.
+pub(crate) fn spell_float(value: impl ToString + Into<f64> + Copy) -> String {
+    match value.into() {
+        0.0 => "0".into(),
+        number if number.is_nan() => String::new(),
+        _ => value.to_string(),
+    }
+}
+
+/// The one spelling of a printed date or decimal.
+pub(crate) fn respell(text: &str, fold: Normalization) -> Vec<u8> {
+    let mut options = Options::default();
+    options.normalization = fold;
+    // A last zero keeps 1.234 from looking like a group of thousands.
+    let padded =
+        if fold == Normalization::NUMBER && text.contains('.') && !text.contains(['e', 'E']) {
+            format!("{text}0")
+        } else {
+            text.into()
+        };
+    Cleaner::new(&options).clean(padded.as_bytes()).into()
+}
+
+pub(crate) fn read(array: &ArrayRef, sink: &mut impl Sink) -> Result {
+    let cast =
+        |to| cast_with_options(array, &to, &CastOptions { safe: false, ..CastOptions::default() });
+    let mut spelled = |values: &mut dyn Iterator<Item = Vec<u8>>| {
+        Box::new(values).try_for_each(|value| sink.texts([&value[..]].into_iter()))
+    };
+    match array.data_type() {
+        DataType::Null => Ok(()),
+        DataType::Float32 => spelled(
+            &mut array
+                .as_primitive::<Float32Type>()
+                .iter()
+                .flatten()
+                .map(|value| spell_float(value).into()),
+        ),
+        DataType::Float64 => spelled(
+            &mut array
+                .as_primitive::<Float64Type>()
+                .iter()
+                .flatten()
+                .map(|value| spell_float(value).into()),
+        ),
+        kind @ (DataType::Timestamp(..)
+        | DataType::Date32
+        | DataType::Date64
+        | DataType::Decimal32(..)
+        | DataType::Decimal64(..)
+        | DataType::Decimal128(..)
+        | DataType::Decimal256(..)) => {
+            let fold = if kind.is_temporal() { Normalization::DATE } else { Normalization::NUMBER };
+            spelled(
+                &mut cast(DataType::LargeUtf8)?
+                    .as_string::<i64>()
+                    .iter()
+                    .flatten()
+                    .map(|text| respell(text, fold)),
+            )
+        }
+        DataType::Utf8 => sink.texts(array.as_string::<i32>().iter().flatten().map(str::as_bytes)),
+        DataType::LargeUtf8 => {
+            sink.texts(array.as_string::<i64>().iter().flatten().map(str::as_bytes))
+        }
+        DataType::Utf8View => {
+            sink.texts(array.as_string_view().iter().flatten().map(str::as_bytes))
+        }
+        DataType::LargeBinary => sink.texts(array.as_binary::<i64>().iter().flatten()),
+        DataType::Int64 => match array.as_primitive::<Int64Type>() {
+            integers if integers.null_count() == 0 => sink.integers(integers.values()),
+            integers => sink.integers(&integers.iter().flatten().collect::<Vec<_>>()),
+        },
+        DataType::Binary | DataType::BinaryView | DataType::FixedSizeBinary(_) => {
+            read(&cast(DataType::LargeBinary)?, sink)
+        }
+        DataType::Dictionary(_, values) => read(&cast(values.as_ref().clone())?, sink),
+        DataType::Float16 => read(&cast(DataType::Float32)?, sink),
+        // An unsigned integer may not fit, and is then text.
+        kind if kind.is_integer() => {
+            read(&cast(DataType::Int64).or_else(|_| cast(DataType::LargeUtf8))?, sink)
+        }
+        DataType::Boolean | DataType::Time32(_) | DataType::Time64(_) => {
+            read(&cast(DataType::LargeUtf8)?, sink)
+        }
+        kind => Err(Error::input(format!(
+            "a column of type {kind} is not a set of values; pass one plain column"
+        ))),
+    }
+}

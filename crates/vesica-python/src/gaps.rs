@@ -1,0 +1,143 @@
+//! Pairs of integers within a distance.
+
+use pyo3::{prelude::*, types::PyType};
+use vesica_apps::near::{Method, Near};
+use vesica_sketch::{
+    DEFAULT_K, DEFAULT_SEED, Kind,
+    gapped::{BlockSketch, Positions, ShiftedSketch, Shifts},
+};
+
+use crate::{
+    arguments::{self, Within, level},
+    error::Result,
+    results::{Estimate, Reduced, reduced},
+    values,
+};
+
+/// The pairs of integers with `b - a` equal to `gap`, or from 0 to `within`, or within `(low, high)`.
+///
+/// The count is exact, unless `k` asks for an estimate from sketches.
+#[pyfunction]
+#[pyo3(signature = (a, b, *, gap=None, within=None, k=None, method="blocks", seed=None, confidence=0.95))]
+pub(crate) fn near(
+    a: &Bound<'_, PyAny>,
+    b: &Bound<'_, PyAny>,
+    gap: Option<i64>,
+    within: Option<Within>,
+    k: Option<usize>,
+    method: &str,
+    seed: Option<u64>,
+    confidence: f64,
+) -> Result<Estimate> {
+    let (gaps, sampling, sets) = (
+        arguments::gaps(gap, within)?,
+        arguments::sampling(k, method, seed)?,
+        [values::integers(a)?, values::integers(b)?],
+    );
+    a.py().detach(|| {
+        Ok(Estimate(
+            Near::of_positions(sets.map(Positions::new), gaps.reach(), sampling)?
+                .pairs(gaps, level(confidence)?)?,
+        ))
+    })
+}
+
+/// A sample of a set of integers that answers every gap up to `max_gap`.
+#[pyclass(module = "vesica", frozen, eq)]
+#[derive(Debug, PartialEq)]
+pub(crate) struct GapSketch(Either);
+
+#[derive(Debug, PartialEq)]
+enum Either {
+    Blocks(BlockSketch),
+    Shifted(ShiftedSketch),
+}
+
+const UNLIKE: vesica_sketch::Error = vesica_sketch::Error::Unlike("methods");
+
+#[pymethods]
+impl GapSketch {
+    #[new]
+    #[pyo3(signature = (positions, max_gap, k=DEFAULT_K, *, method="blocks", seed=DEFAULT_SEED))]
+    fn new(
+        positions: &Bound<'_, PyAny>,
+        max_gap: u64,
+        k: usize,
+        method: &str,
+        seed: u64,
+    ) -> Result<Self> {
+        let (method, values) = (arguments::parse(method)?, values::integers(positions)?);
+        positions.py().detach(|| match method {
+            Method::Shifted => Ok(Self(Either::Shifted(ShiftedSketch::new(
+                &Positions::new(values),
+                Shifts::Root,
+                max_gap,
+                k,
+                seed,
+            )?))),
+            _ => Ok(Self(Either::Blocks(BlockSketch::new(
+                &Positions::new(values),
+                max_gap,
+                k,
+                seed,
+            )?))),
+        })
+    }
+
+    /// The pairs of an `a` from this set and a `b` from `other`, as for `vesica.near`.
+    #[pyo3(signature = (other, *, gap=None, within=None, confidence=0.95))]
+    fn pairs(
+        &self,
+        other: &Self,
+        gap: Option<i64>,
+        within: Option<Within>,
+        confidence: f64,
+    ) -> Result<Estimate> {
+        let (gaps, confidence) = (arguments::gaps(gap, within)?, level(confidence)?);
+        match (&self.0, &other.0) {
+            (Either::Blocks(a), Either::Blocks(b)) => Ok(Estimate(a.pairs(b, gaps, confidence)?)),
+            (Either::Shifted(a), Either::Shifted(b)) => Ok(Estimate(a.pairs(b, gaps, confidence)?)),
+            _ => Err(UNLIKE.into()),
+        }
+    }
+
+    /// The stored form.
+    fn to_bytes(&self) -> Vec<u8> {
+        match &self.0 {
+            Either::Blocks(sketch) => sketch.to_bytes(),
+            Either::Shifted(sketch) => sketch.to_bytes(),
+        }
+    }
+
+    /// Reads what `to_bytes` wrote.
+    #[classmethod]
+    fn from_bytes(_: &Bound<'_, PyType>, data: &[u8]) -> Result<Self> {
+        Ok(Self(match Kind::of(data)? {
+            Kind::Shifted => Either::Shifted(ShiftedSketch::from_bytes(data)?),
+            _ => Either::Blocks(BlockSketch::from_bytes(data)?),
+        }))
+    }
+
+    fn __or__(&self, other: &Self) -> Result<Self> {
+        match (&self.0, &other.0) {
+            (Either::Blocks(a), Either::Blocks(b)) => Ok(Self(Either::Blocks(a.union(b)?))),
+            _ => Err(vesica_sketch::Error::WrongKind {
+                expected: Kind::Blocks,
+                found: Kind::Shifted,
+            }
+            .into()),
+        }
+    }
+
+    fn __reduce__<'py>(&self, py: Python<'py>) -> PyResult<Reduced<'py>> {
+        reduced::<Self>(py, self.to_bytes())
+    }
+
+    fn __repr__(&self) -> String {
+        let (method, entries, max_gap) = match &self.0 {
+            Either::Blocks(sketch) => ("blocks", sketch.values().len(), sketch.max_gap()),
+            Either::Shifted(sketch) => ("shifted", sketch.entries(), sketch.max_gap()),
+        };
+        format!("<GapSketch {method}, {entries} entries, gaps up to {max_gap}>")
+    }
+}

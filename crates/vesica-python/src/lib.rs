@@ -1,0 +1,32 @@
+//! The native part of the `vesica` Python package. It converts values, and holds no algorithm.
+
+#![forbid(unsafe_code)]
+#![expect(clippy::too_many_arguments, reason = "they are Python's keyword arguments")]
+
+mod arguments;
+mod columns;
+mod corpus;
+mod error;
+mod gaps;
+mod index;
+mod mining;
+mod overlap;
+mod results;
+mod signatures;
+mod sketch;
+mod values;
+
+#[pyo3::pymodule]
+mod _vesica {
+    #[pymodule_export]
+    use crate::{
+        corpus::Corpus,
+        gaps::{GapSketch, near},
+        index::SetIndex,
+        mining::{dedup, itemsets, joins, rules},
+        overlap::{Overlap, count, overlap},
+        results::Estimate,
+        signatures::{BBitMinHash, MinHash, PostingsSketch},
+        sketch::{Sketch, merge, sketch},
+    };
+}

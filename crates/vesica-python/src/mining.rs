@@ -1,0 +1,167 @@
+//! Joins, near-duplicates, itemsets and rules.
+
+use std::{collections::HashMap, path::PathBuf};
+
+use pyo3::prelude::*;
+use vesica_apps::{dedup::Document, itemsets::Miner};
+use vesica_index::Threshold;
+use vesica_input::{BasketLayout, Baskets, Location, Options, SetReader};
+
+use crate::{
+    arguments::{self, Paths, as_typed, level, parse},
+    error::{Error, Result, report},
+    results::{Estimate, table},
+    values,
+};
+
+/// Likely joins and foreign keys among the tables in some files or folders, best first.
+#[pyfunction]
+#[pyo3(signature = (files, *, root=None, threshold=0.5, top=100, normalize="none", nulls=Vec::new(), confidence=0.95))]
+pub(crate) fn joins<'py>(
+    py: Python<'py>,
+    files: Paths,
+    root: Option<PathBuf>,
+    threshold: f64,
+    top: usize,
+    normalize: &str,
+    nulls: Vec<String>,
+    confidence: f64,
+) -> Result<Bound<'py, PyAny>> {
+    let (mut sources, options) = (files.find(root), arguments::options(normalize, nulls)?);
+    let (threshold, confidence) = (parse(&threshold.to_string())?, level(confidence)?);
+    let (columns, failures) =
+        py.detach(|| vesica_apps::joins::profile(&sources.files, &options))?;
+    sources.add_failures(failures);
+    report(py, &options, &sources.failures)?;
+    let found = py.detach(|| vesica_apps::joins::find(&columns, threshold, top, confidence))?;
+    let rows = found
+        .iter()
+        .map(|join| (join.from.name(), join.to.name(), Estimate(join.containment), join.score));
+    Ok(table(py, &["from", "to", "containment", "score"], rows.collect())?)
+}
+
+/// Groups of near-duplicate strings, as their places in `documents`. Every link is checked exactly.
+#[pyfunction]
+#[pyo3(signature = (documents, *, threshold=0.8, tokens="words", shingle=1, characters=false))]
+pub(crate) fn dedup(
+    py: Python<'_>,
+    documents: Vec<Option<String>>,
+    threshold: f64,
+    tokens: &str,
+    shingle: usize,
+    characters: bool,
+) -> Result<Vec<Vec<usize>>> {
+    let (threshold, mut reader) = (parse(&threshold.to_string())?, SetReader::default());
+    (reader.tokens, reader.shingle) = (parse(tokens)?, shingle);
+    py.detach(|| {
+        let sets: Vec<_> = documents
+            .into_iter()
+            .map(|text| {
+                Document::shingles(text.unwrap_or_default().as_bytes(), &reader, characters)
+            })
+            .collect();
+        Ok(vesica_apps::dedup::group(&sets, threshold)?)
+    })
+}
+
+/// The miner of a file's baskets or of collections of items, and the items' names.
+fn miner(
+    baskets: &Bound<'_, PyAny>,
+    min_support: &Bound<'_, PyAny>,
+    max_size: Option<usize>,
+) -> Result<(Miner, Vec<String>)> {
+    let (py, support) = (baskets.py(), as_typed(min_support)?);
+    let (items, baskets) = if let Ok(path) = baskets.extract::<PathBuf>() {
+        let options = Options::default();
+        let Baskets { items, baskets, .. } =
+            py.detach(|| Baskets::read(&Location::parse(path), &BasketLayout::Guess, &options))?;
+        report(py, &options, &[]).map(|()| (items, baskets))?
+    } else {
+        let (mut numbers, mut items, mut numbered, reader) =
+            (HashMap::new(), Vec::new(), Vec::new(), SetReader::default());
+        for basket in baskets.try_iter()? {
+            let mut ids = Vec::new();
+            values::for_each(&basket?, &reader, |item| {
+                let id = *numbers.entry(item.to_vec()).or_insert(items.len() as u32);
+                items.extend((id as usize == items.len()).then(|| item.to_vec()));
+                ids.push(id);
+                Ok(())
+            })?;
+            numbered.push(ids);
+        }
+        (items, numbered)
+    };
+    let miner =
+        py.detach(|| Miner::new(&baskets, support))?.max_size(max_size.unwrap_or(usize::MAX));
+    Ok((miner, items.iter().map(|item| String::from_utf8_lossy(item).into()).collect()))
+}
+
+fn named<'a>(items: &[u32], names: &'a [String]) -> Vec<&'a str> {
+    let mut named: Vec<_> = items.iter().map(|&item| names[item as usize].as_str()).collect();
+    named.sort_unstable();
+    named
+}
+
+fn push_within<T>(rows: &mut Vec<T>, row: T, limit: usize) -> Result {
+    if rows.len() == limit {
+        return Err(Error::parameter(format!(
+            "there are more than {limit} results; raise min_support or limit, or lower max_size"
+        )));
+    }
+    rows.push(row);
+    Ok(())
+}
+
+/// The frequent itemsets of a file, or of baskets that are collections of items.
+///
+/// `min_support` is a count (an int), a fraction (a float) or a string such as "5%". More than
+/// `limit` results are an error, so that they cannot exhaust memory.
+#[pyfunction]
+#[pyo3(signature = (baskets, min_support, *, max_size=None, limit=10_000_000))]
+pub(crate) fn itemsets<'py>(
+    baskets: &Bound<'py, PyAny>,
+    min_support: &Bound<'_, PyAny>,
+    max_size: Option<usize>,
+    limit: usize,
+) -> Result<Bound<'py, PyAny>> {
+    let ((miner, names), mut rows) = (miner(baskets, min_support, max_size)?, Vec::new());
+    baskets.py().detach(|| {
+        miner.for_each(|items, support| {
+            push_within(&mut rows, (named(items, &names), support), limit)
+        })
+    })?;
+    Ok(table(baskets.py(), &["items", "support"], rows)?)
+}
+
+/// The rules among the frequent itemsets, with their confidence and lift.
+#[pyfunction]
+#[pyo3(signature = (baskets, min_support, *, min_confidence=0.0, max_size=None, limit=10_000_000))]
+pub(crate) fn rules<'py>(
+    baskets: &Bound<'py, PyAny>,
+    min_support: &Bound<'_, PyAny>,
+    min_confidence: f64,
+    max_size: Option<usize>,
+    limit: usize,
+) -> Result<Bound<'py, PyAny>> {
+    let ((miner, names), least, mut rows) = (
+        miner(baskets, min_support, max_size)?,
+        parse::<Threshold>(&min_confidence.to_string())?,
+        Vec::new(),
+    );
+    baskets.py().detach(|| {
+        miner.for_each_rule(Some(least), |rule| {
+            push_within(
+                &mut rows,
+                (
+                    named(&rule.antecedent, &names),
+                    named(&rule.consequent, &names),
+                    rule.support,
+                    rule.confidence,
+                    rule.lift,
+                ),
+                limit,
+            )
+        })
+    })?;
+    Ok(table(baskets.py(), &["if", "then", "support", "confidence", "lift"], rows)?)
+}

@@ -1,0 +1,278 @@
+//! Plain, packed and counted sketches.
+
+use std::path::PathBuf;
+
+use pyo3::{prelude::*, types::PyType};
+use vesica_apps::sketching::{Keep, Sketching, scheme_of};
+use vesica_input::{Cleaner, Location, SetReader};
+use vesica_sketch::{
+    AnySketch, Builder, CountedSketch, DEFAULT_K, DEFAULT_SEED, Kind, MAX_K, PackedSketch,
+    ThetaVersion,
+};
+
+use crate::{
+    arguments,
+    error::{Error, Result, report},
+    results::{Estimate, Reduced, reduced},
+    values::{self, Building},
+};
+
+/// A frozen sample of a set. `a | b`, `a & b` and `a - b` give the sketches of those sets.
+#[pyclass(module = "vesica", frozen, eq)]
+#[derive(Debug, PartialEq)]
+pub(crate) struct Sketch(pub(crate) AnySketch);
+
+/// Sketches an iterable, a NumPy array, or an Arrow, pandas or Polars column.
+///
+/// It keeps `k` hashes, or all with `k=None`, or what fits in `pack` bytes. Values are keyed as
+/// text, so 42 and "42" are one value, unless `keys="int"`. `distinct` says that no value repeats,
+/// which sharpens overlaps. `counted` allows deletions.
+#[pyfunction]
+#[pyo3(signature = (values, k=Some(DEFAULT_K), *, seed=DEFAULT_SEED, keys="text", normalize="none", nulls=Vec::new(), distinct=false, counted=false, pack=None))]
+pub(crate) fn sketch(
+    values: &Bound<'_, PyAny>,
+    k: Option<usize>,
+    seed: u64,
+    keys: &str,
+    normalize: &str,
+    nulls: Vec<String>,
+    distinct: bool,
+    counted: bool,
+    pack: Option<usize>,
+) -> Result<Sketch> {
+    let (reader, k) = (
+        arguments::reader(seed, keys, normalize, nulls)?,
+        pack.map(PackedSketch::k_for).transpose()?.or(k),
+    );
+    let sketch = match counted {
+        true if distinct || pack.is_some() => {
+            return Err(Error::parameter("a counted sketch is neither distinct nor packed"));
+        }
+        true => add_copies(
+            CountedSketch::new(k.unwrap_or(MAX_K), scheme_of(&reader))?,
+            values,
+            &reader,
+        )?
+        .into(),
+        false => build(values, k, &reader, distinct)?,
+    };
+    Ok(Sketch(
+        pack.map(|bytes| sketch.to_packed(bytes)).transpose()?.map_or(sketch, AnySketch::from),
+    ))
+}
+
+pub(crate) fn build(
+    values: &Bound<'_, PyAny>,
+    k: Option<usize>,
+    reader: &SetReader,
+    distinct: bool,
+) -> Result<AnySketch> {
+    let builder = k
+        .map_or(Ok(Builder::exact()), Builder::new)?
+        .hasher(reader.hasher)
+        .keys(reader.keys)
+        .normalization(reader.options.normalization);
+    let mut building = Building { builder, reader, cleaner: Cleaner::new(&reader.options) };
+    values::feed(values, &mut building)?;
+    Ok(values
+        .py()
+        .detach(|| {
+            if distinct {
+                building.builder.finish_distinct()
+            } else {
+                Ok(building.builder.finish())
+            }
+        })?
+        .into())
+}
+
+fn add_copies(
+    mut sketch: CountedSketch,
+    values: &Bound<'_, PyAny>,
+    reader: &SetReader,
+) -> Result<CountedSketch> {
+    values::for_each(values, reader, |value| {
+        Ok(reader.hash_value(value).map(|hash| sketch.insert(hash))?)
+    })?;
+    Ok(sketch)
+}
+
+/// The sketch of the union of some sketches.
+#[pyfunction]
+pub(crate) fn merge(sketches: &Bound<'_, PyAny>) -> Result<Sketch> {
+    let mut union: Option<AnySketch> = None;
+    for next in sketches.try_iter()? {
+        let next = next?.cast_into::<Sketch>().map_err(PyErr::from)?;
+        let next = &next.get().0;
+        union = Some(
+            sketches.py().detach(|| union.map_or(Ok(next.clone()), |union| union.union(next)))?,
+        );
+    }
+    union.map(Sketch).ok_or_else(|| Error::parameter("there is no sketch to merge"))
+}
+
+impl Sketch {
+    fn counted(&self) -> Result<&CountedSketch> {
+        match &self.0 {
+            AnySketch::Counted(counted) => Ok(counted),
+            other => Err(vesica_sketch::Error::WrongKind {
+                expected: Kind::Counted,
+                found: other.kind(),
+            }
+            .into()),
+        }
+    }
+
+    /// A reader whose hashes match this sketch's.
+    pub(crate) fn reader(&self) -> Result<SetReader> {
+        let reader = Sketching::default().reader(std::slice::from_ref(&self.0));
+        self.0.scheme().combine(scheme_of(&reader)).map_err(vesica_sketch::Error::from)?;
+        Ok(reader)
+    }
+}
+
+#[pymethods]
+impl Sketch {
+    /// Reads what `to_bytes` wrote, or compact Theta, which does not record its `seed`.
+    #[classmethod]
+    #[pyo3(signature = (data, *, seed=DEFAULT_SEED))]
+    fn from_bytes(
+        _: &Bound<'_, PyType>,
+        data: std::borrow::Cow<'_, [u8]>,
+        seed: u64,
+    ) -> Result<Self> {
+        Ok(Self(AnySketch::from_bytes(&data, seed)?))
+    }
+
+    /// Sketches a file of lines or `table.csv:column` on all cores, or reads a saved sketch.
+    #[staticmethod]
+    #[pyo3(signature = (path, k=None, *, seed=None, keys=None, normalize=None, nulls=Vec::new()))]
+    fn from_file(
+        py: Python<'_>,
+        path: PathBuf,
+        k: Option<usize>,
+        seed: Option<u64>,
+        keys: Option<&str>,
+        normalize: Option<&str>,
+        nulls: Vec<String>,
+    ) -> Result<Self> {
+        let asked = arguments::reader(
+            seed.unwrap_or(DEFAULT_SEED),
+            keys.unwrap_or("text"),
+            normalize.unwrap_or("none"),
+            nulls,
+        )?;
+        let mut sketching = Sketching::default();
+        (sketching.keep, sketching.hasher, sketching.keys) =
+            (k.map(Keep::Smallest), seed.map(|_| asked.hasher), keys.map(|_| asked.keys));
+        (sketching.normalization, sketching.options) =
+            (normalize.map(|_| asked.options.normalization), asked.options);
+        let mut sets = py.detach(|| sketching.sketch(&[Location::parse(path)]))?;
+        report(py, &sketching.options, &[]).map(|()| Self(sets.remove(0).sketch))
+    }
+
+    /// The stored form, which the command line reads.
+    fn to_bytes(&self) -> Vec<u8> {
+        self.0.to_bytes()
+    }
+
+    /// Compact Theta, which Spark and other users of Apache DataSketches read.
+    #[pyo3(signature = (*, compress=false))]
+    fn to_theta(&self, compress: bool) -> Result<Vec<u8>> {
+        Ok(self.0.to_sketch()?.to_theta(if compress {
+            ThetaVersion::V4
+        } else {
+            ThetaVersion::V3
+        })?)
+    }
+
+    /// "kmv", "packed" or "counted".
+    #[getter]
+    fn kind(&self) -> String {
+        self.0.kind().to_string()
+    }
+
+    /// The number of entries kept.
+    #[getter]
+    fn entries(&self) -> usize {
+        self.0.entries()
+    }
+
+    /// The chance that a value had of being kept.
+    #[getter]
+    fn rate(&self) -> f64 {
+        self.0.rate()
+    }
+
+    /// The number of distinct values.
+    #[pyo3(signature = (*, confidence=0.95))]
+    fn count(&self, confidence: f64) -> Result<Estimate> {
+        Ok(Estimate(self.0.count_at(arguments::level(confidence)?)))
+    }
+
+    /// The same sketch with the set's exact size, which sharpens overlaps.
+    fn with_size(&self, size: u64) -> Result<Self> {
+        Ok(Self(match &self.0 {
+            AnySketch::Packed(packed) => packed.clone().with_size(size)?.into(),
+            other => other.to_sketch()?.into_owned().with_size(size)?.into(),
+        }))
+    }
+
+    /// As much of this sketch as fits in `size` bytes, packed.
+    fn pack(&self, size: usize) -> Result<Self> {
+        Ok(Self(self.0.to_packed(size)?.into()))
+    }
+
+    /// A counted sketch with one more copy of each of `add`, and one fewer of each of `delete`.
+    #[pyo3(signature = (*, add=None, delete=None))]
+    fn updated(
+        &self,
+        add: Option<&Bound<'_, PyAny>>,
+        delete: Option<&Bound<'_, PyAny>>,
+    ) -> Result<Self> {
+        let reader = self.reader()?;
+        let mut sketch = add.into_iter().try_fold(self.counted()?.clone(), |sketch, values| {
+            add_copies(sketch, values, &reader)
+        })?;
+        delete.into_iter().try_for_each(|values| {
+            values::for_each(values, &reader, |value| Ok(sketch.delete(reader.hash_value(value)?)?))
+        })?;
+        Ok(Self(sketch.into()))
+    }
+
+    /// Of two counted sketches, the copies that both hold.
+    fn multiset_intersection(&self, other: &Self) -> Result<Self> {
+        Ok(Self(self.counted()?.multiset_intersection(other.counted()?)?.into()))
+    }
+
+    /// Of two counted sketches, the copies left when those of `other` are taken away.
+    fn multiset_difference(&self, other: &Self) -> Result<Self> {
+        Ok(Self(self.counted()?.multiset_difference(other.counted()?)?.into()))
+    }
+
+    fn __or__(&self, other: &Self) -> Result<Self> {
+        Ok(Self(self.0.union(&other.0)?))
+    }
+
+    fn __and__(&self, other: &Self) -> Result<Self> {
+        Ok(Self(self.0.to_sketch()?.intersection(&*other.0.to_sketch()?)?.into()))
+    }
+
+    fn __sub__(&self, other: &Self) -> Result<Self> {
+        Ok(Self(self.0.to_sketch()?.difference(&*other.0.to_sketch()?)?.into()))
+    }
+
+    fn __reduce__<'py>(&self, py: Python<'py>) -> PyResult<Reduced<'py>> {
+        reduced::<Self>(py, self.to_bytes())
+    }
+
+    fn __repr__(&self) -> String {
+        let (sketch, count) = (&self.0, Estimate(self.0.count_at(Default::default())));
+        format!(
+            "<Sketch {}, {} entries, {} keys, count {count}>",
+            sketch.kind(),
+            sketch.entries(),
+            sketch.scheme().keys
+        )
+    }
+}
