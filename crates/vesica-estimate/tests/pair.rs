@@ -117,3 +117,12 @@ fn a_set_that_the_sample_missed_may_lie_wholly_inside() {
         overlap.intersection.low == 0.0 && overlap.intersection.contains(overlap.sizes[1].high)
     );
 }
+
+#[test]
+fn a_share_at_its_limit_is_covered_whatever_the_other_size() {
+    let sizes = [Size::Sampled { kept: 64, rate: 0.2 }, Size::Known(3)];
+    let overlap = PairSample::new(0, [64, 1], 0.2, sizes)
+        .unwrap()
+        .overlap(Estimator::default(), Confidence::default());
+    assert!(overlap.containment[0].contains(2.0 / overlap.sizes[0].low));
+}

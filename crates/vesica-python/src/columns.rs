@@ -1,7 +1,7 @@
 //! The values of an Arrow array, spelled as a file's would be.
 
 use arrow_array::{
-    Array, ArrayRef,
+    Array, ArrayRef, GenericStringArray, OffsetSizeTrait,
     cast::AsArray,
     types::{Float32Type, Float64Type, Int64Type},
 };
@@ -15,6 +15,11 @@ use crate::error::{Error, Result};
 /// Takes values in bulk, so that its loop is compiled for each kind of array.
 pub(crate) trait Sink {
     fn texts<'a>(&mut self, values: impl Iterator<Item = &'a [u8]>) -> Result;
+
+    /// Values that lie back to back in `text`.
+    fn strings<'a>(&mut self, _text: &[u8], values: impl Iterator<Item = &'a [u8]>) -> Result {
+        self.texts(values)
+    }
 
     fn integers(&mut self, values: &[i64]) -> Result {
         let mut digits = itoa::Buffer::new();
@@ -45,6 +50,22 @@ pub(crate) fn respell(text: &str, fold: Normalization) -> Vec<u8> {
             text.into()
         };
     Cleaner::new(&options).clean(padded.as_bytes()).into()
+}
+
+fn read_strings<O: OffsetSizeTrait>(array: &GenericStringArray<O>, sink: &mut impl Sink) -> Result {
+    /// Few enough that their text stays in the cache between two passes.
+    const STRETCH: usize = 1024;
+    if array.null_count() > 0 {
+        return sink.texts(array.iter().flatten().map(str::as_bytes));
+    }
+    let text = |start: O, end: O| &array.value_data()[start.as_usize()..end.as_usize()];
+    (0..array.len()).step_by(STRETCH).try_for_each(|first| {
+        let offsets = &array.value_offsets()[first..=array.len().min(first + STRETCH)];
+        sink.strings(
+            text(offsets[0], offsets[offsets.len() - 1]),
+            offsets.windows(2).map(|ends| text(ends[0], ends[1])),
+        )
+    })
 }
 
 pub(crate) fn read(array: &ArrayRef, sink: &mut impl Sink) -> Result {
@@ -85,10 +106,8 @@ pub(crate) fn read(array: &ArrayRef, sink: &mut impl Sink) -> Result {
                     .map(|text| respell(text, fold)),
             )
         }
-        DataType::Utf8 => sink.texts(array.as_string::<i32>().iter().flatten().map(str::as_bytes)),
-        DataType::LargeUtf8 => {
-            sink.texts(array.as_string::<i64>().iter().flatten().map(str::as_bytes))
-        }
+        DataType::Utf8 => read_strings(array.as_string::<i32>(), sink),
+        DataType::LargeUtf8 => read_strings(array.as_string::<i64>(), sink),
         DataType::Utf8View => {
             sink.texts(array.as_string_view().iter().flatten().map(str::as_bytes))
         }

@@ -165,6 +165,23 @@ impl Sink for Building<'_> {
         })?)
     }
 
+    fn strings<'a>(&mut self, text: &[u8], values: impl Iterator<Item = &'a [u8]>) -> Result {
+        // One vectorised pass shows that no value has a line end to mend.
+        let has_return = text.iter().fold(false, |any, &byte| any | (byte == b'\r'));
+        if has_return || self.reader.keys != KeyType::Text || !self.cleaner.only_trims() {
+            return self.texts(values);
+        }
+        let mut untrimmed = Vec::new();
+        self.builder.extend(values.map(|value| match value {
+            [first, .., last] if first.is_ascii_graphic() && last.is_ascii_graphic() => value,
+            _ => {
+                untrimmed.push(value);
+                &[]
+            }
+        }));
+        if untrimmed.is_empty() { Ok(()) } else { self.texts(untrimmed.into_iter()) }
+    }
+
     fn integers(&mut self, values: &[i64]) -> Result {
         let mut digits = itoa::Buffer::new();
         match (self.cleaner.only_trims(), self.reader.keys) {

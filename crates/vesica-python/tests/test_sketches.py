@@ -38,6 +38,7 @@ def test_every_container_gives_the_commands_bytes(tmp_path, keys):
         numpy.ma.masked_equal([*NUMBERS, -99], -99),
         pyarrow.chunked_array([NUMBERS[:9], [None, *NUMBERS[9:]]]),
         pyarrow.array(texts).dictionary_encode(),
+        pyarrow.array(["skipped", "", " 7\r", *texts[:-1], f"{texts[-1]} "])[1:],
         pandas.Series([*NUMBERS, None], dtype="Int64"),
         pandas.Series(texts, dtype="category"),
         pandas.Series([*NUMBERS, "7", pandas.NA]),

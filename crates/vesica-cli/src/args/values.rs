@@ -7,7 +7,7 @@ use vesica_index::Threshold;
 use vesica_input::Location;
 use vesica_sketch::{Confidence, KeyType, MAX_K, Normalization};
 
-type Parsed<T> = std::result::Result<T, String>;
+type Parsed<T> = Result<T, String>;
 
 /// `-:column` would be taken for a flag, so it gets a NUL in front, which no argument can hold.
 pub(crate) fn shield_stdin(argument: OsString) -> OsString {

@@ -1,5 +1,6 @@
 //! The command, as a user runs it.
 
+mod docs;
 mod faults;
 mod fixtures;
 mod search;

@@ -11,6 +11,10 @@ use crate::{
     interval::{SMALL_COUNT, marked, propagate, scale_up, score_interval},
 };
 
+/// With fewer draws, the true share often lies right at a limit of its interval. Both limits must
+/// then be covered in full, and not in quadrature.
+const FEW_DRAWS: u64 = 8;
+
 pub(super) fn around(
     sample: &PairSample,
     sizes: [Estimate; 2],
@@ -45,12 +49,12 @@ pub(super) fn around(
                 quantity(shared, size, if other_is_known { rest } else { rest + shared })
             })
         };
-        if drawn > 0 {
+        if drawn >= FEW_DRAWS {
             return given(share);
         }
-        // Nothing is known of the share, so either extreme must be covered in full.
-        let [none, all] = [0.0, 1.0].map(|share| given(Estimate::between(share, share, share)));
-        Estimate::between(none.value, none.low.min(all.low), none.high.max(all.high))
+        let [a, b] =
+            [share.low, share.high].map(|share| given(Estimate::between(share, share, share)));
+        Estimate::between(a.value, a.low.min(b.low), a.high.max(b.high))
     };
 
     let union = sizes[0].value + sizes[1].value - shared;
