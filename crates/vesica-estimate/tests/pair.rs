@@ -124,5 +124,5 @@ fn a_share_at_its_limit_is_covered_whatever_the_other_size() {
     let overlap = PairSample::new(0, [64, 1], 0.2, sizes)
         .unwrap()
         .overlap(Estimator::default(), Confidence::default());
-    assert!(overlap.containment[0].contains(2.0 / overlap.sizes[0].low));
+    assert!(overlap.containment[0].contains(2.0 / 260.0));
 }
