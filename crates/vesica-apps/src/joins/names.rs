@@ -40,7 +40,11 @@ impl Name {
             vec![&parent.subject, &qualified]
         };
         let likeness = |target: &&Vec<String>| {
-            let shared = target.iter().filter(|word| self.subject.contains(word)).count();
+            // A word can repeat, as in the `language` of `language.language_id`.
+            let among = |these: &[String], those: &[String]| {
+                these.iter().filter(|word| those.contains(word)).count()
+            };
+            let shared = among(target, &self.subject).min(among(&self.subject, target));
             match self.subject.len() {
                 0 => 0.0,
                 _ if self.subject.concat() == target.concat() => 1.0,
@@ -77,4 +81,15 @@ fn singular(word: &str) -> String {
     stem.or(word.strip_suffix('s').filter(|stem| stem.len() > 1 && !stem.ends_with('s')))
         .unwrap_or(word)
         .into()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::Name;
+
+    #[test]
+    fn a_key_named_after_its_table_scores_no_more_than_one() {
+        let parent = Name::new("language.csv", "language_id");
+        assert_eq!(Name::new("film.csv", "language_id").refers_to(&parent), 1.0);
+    }
 }

@@ -4,7 +4,7 @@ use std::{io::IsTerminal, path::PathBuf};
 
 use vesica_apps::sketching::Keep;
 use vesica_input::Location;
-use vesica_sketch::{AnySketch, Kind, PackedSketch, ThetaVersion};
+use vesica_sketch::{Kind, PackedSketch, ThetaVersion};
 
 use crate::{
     Error, Result,
@@ -119,7 +119,7 @@ impl Saving {
             } else {
                 ThetaVersion::V3
             })?,
-            (None, false) => AnySketch::to_bytes(&union),
+            (None, false) => union.to_bytes(),
         };
         write_file(&self.output, |out| Ok(out.write_all(&bytes)?))
     }
