@@ -21,7 +21,7 @@ mod typed;
 mod walk;
 
 pub use baskets::{BasketLayout, Baskets};
-pub use clean::{Cleaner, parse_timestamp};
+pub use clean::{Cleaner, parse_timestamp, spell_float};
 pub use documents::Cut;
 pub use error::{Error, Problem};
 pub use location::Location;

@@ -7,7 +7,7 @@ use arrow_array::{
 };
 use arrow_cast::{CastOptions, cast_with_options};
 use arrow_schema::DataType;
-use vesica_input::{Cleaner, Options};
+use vesica_input::{Cleaner, Options, spell_float};
 use vesica_sketch::Normalization;
 
 use crate::error::{Error, Result};
@@ -26,15 +26,6 @@ pub(crate) trait Sink {
         values
             .iter()
             .try_for_each(|&value| self.texts([digits.format(value).as_bytes()].into_iter()))
-    }
-}
-
-/// A whole float has no point, and NaN is a missing value.
-pub(crate) fn spell_float(value: impl ToString + Into<f64> + Copy) -> String {
-    match value.into() {
-        0.0 => "0".into(),
-        number if number.is_nan() => String::new(),
-        _ => value.to_string(),
     }
 }
 

@@ -12,11 +12,11 @@ use pyo3::{
     types::{PyBool, PyBytes, PyFloat, PyInt, PyList, PySet, PyString, PyTuple},
 };
 use pyo3_arrow::input::AnyArray;
-use vesica_input::{Cleaner, SetReader, parse_integer};
+use vesica_input::{Cleaner, SetReader, parse_integer, spell_float};
 use vesica_sketch::{Builder, KeyType, Normalization};
 
 use crate::{
-    columns::{self, Sink, respell, spell_float},
+    columns::{self, Sink, respell},
     error::Result,
 };
 

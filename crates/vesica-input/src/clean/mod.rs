@@ -10,6 +10,7 @@ pub use date::parse_timestamp;
 #[cfg(any(feature = "parquet", feature = "xlsx"))]
 pub(crate) use date::spell as spell_date;
 pub(crate) use number::plain as plain_number;
+pub use number::spell_float;
 pub(crate) use survey::{Conventions, survey};
 use unicode_normalization::UnicodeNormalization;
 use vesica_hash::Normalization;

@@ -15,6 +15,15 @@ pub(crate) fn plain(text: &str) -> Option<String> {
     read(text, '.', ',')
 }
 
+/// A float as a value. A whole one has no point, and NaN is empty, as pandas writes them.
+pub fn spell_float(value: impl ToString + Into<f64> + Copy) -> String {
+    match value.into() {
+        0.0 => "0".into(),
+        number if number.is_nan() => String::new(),
+        _ => value.to_string(),
+    }
+}
+
 fn read(text: &str, point: char, separator: char) -> Option<String> {
     let (sign, unsigned) = match text.strip_prefix(['-', '\u{2212}']) {
         Some(rest) => ("-", rest),

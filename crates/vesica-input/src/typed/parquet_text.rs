@@ -67,13 +67,8 @@ impl Spelling {
             .integer((day - JULIAN_DAY_OF_1970) * NANOS_A_DAY + (high << 32 | low), out);
     }
 
-    /// A whole float has no point, and NaN is a missing value, as pandas writes them.
     pub(super) fn float(value: impl Display + Into<f64> + Copy, out: &mut Vec<u8>) {
-        match value.into() {
-            0.0 => out.push(b'0'),
-            number if number.is_nan() => {}
-            _ => out.extend(value.to_string().bytes()),
-        }
+        out.extend(crate::spell_float(value).bytes());
     }
 
     pub(super) fn bytes(self, value: &[u8], out: &mut Vec<u8>) {
