@@ -9,6 +9,7 @@ mod bench;
 mod data;
 mod random;
 mod speed;
+mod summary;
 
 use std::{io::Write, path::PathBuf};
 

@@ -8,8 +8,9 @@ use vesica_sketch::{Confidence, Permutation, PostingsSketch};
 
 use super::{coverage, error};
 use crate::{
-    bench::{Bench, Target, geometric_mean, greatest, least, mean},
+    bench::{Bench, Target},
     random::Random,
+    summary::{geometric_mean, greatest, least, mean},
 };
 
 /// Every fourth of the hundred most frequent words.

@@ -9,7 +9,10 @@ use vesica_sketch::{
 };
 
 use super::{bias, coverage, error};
-use crate::bench::{Bench, Target, geometric_mean, greatest, least, mean};
+use crate::{
+    bench::{Bench, Target},
+    summary::{geometric_mean, greatest, least, mean},
+};
 
 const MAX_GAP: u64 = 100;
 /// Both sketches store 8 bytes an entry. N = 100 makes 20 shifts.

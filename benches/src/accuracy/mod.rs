@@ -8,7 +8,7 @@ mod plans;
 
 use vesica_sketch::Estimate;
 
-use crate::bench::mean;
+use crate::summary::mean;
 
 pub(crate) const SUITES: &[crate::Suite] = &[
     ("overlap", overlap::run),

@@ -6,8 +6,9 @@ use vesica_sketch::{Confidence, Estimate, Estimator, Overlap};
 
 use super::{bias, coverage, error};
 use crate::{
-    bench::{Bench, Target, greatest, least},
+    bench::{Bench, Target},
     random::Random,
+    summary::{greatest, least},
 };
 
 const RATIOS: [u64; 5] = [1, 10, 100, 1000, 10_000];

@@ -12,8 +12,9 @@ use vesica_sketch::{
 
 use super::{coverage, error};
 use crate::{
-    bench::{Bench, Target, geometric_mean, least},
+    bench::{Bench, Target},
     random::Random,
+    summary::{geometric_mean, least},
 };
 
 /// The size ratio and the containment of each cell.

@@ -6,8 +6,9 @@ use vesica_index::CorpusSettings;
 use vesica_sketch::{Confidence, DEFAULT_K};
 
 use crate::{
-    bench::{Bench, Target, mean},
+    bench::{Bench, Target},
     random::Random,
+    summary::mean,
 };
 
 pub(super) fn run(bench: &mut Bench) -> Result<()> {

@@ -12,8 +12,9 @@ use vesica_sketch::{
 };
 
 use crate::{
-    bench::{Bench, Target, duration, greatest, mean},
+    bench::{Bench, Target, duration},
     random::Random,
+    summary::{greatest, mean},
 };
 
 const MAX_GAP: u64 = 100;
@@ -80,7 +81,7 @@ fn related(bench: &mut Bench) -> Result<()> {
     let corpus =
         bench.data.corpus("gutenberg", &bench.scratch("gaps.corpus"), CorpusSettings::default())?;
     let (mut finder, words) = (Finder::new(&corpus), corpus.terms().take(100).collect::<Vec<_>>());
-    let exact = RelatedQuery::new(Gaps::new(-5, 5)?, 10);
+    let exact = RelatedQuery::top(10, Gaps::new(-5, 5)?);
     let sampled = |method| {
         let mut query = exact;
         query.sampling = Some(Sampling::new(RELATED_K, method, Some(DEFAULT_SEED)));

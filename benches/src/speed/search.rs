@@ -12,8 +12,9 @@ use vesica_index::{
 };
 
 use crate::{
-    bench::{Bench, Target, geometric_mean, mean, number, on_one_thread},
+    bench::{Bench, Target, number, on_one_thread},
     random::Random,
+    summary::{geometric_mean, mean},
 };
 
 type Sets = [(String, Vec<u64>)];

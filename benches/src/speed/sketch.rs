@@ -6,9 +6,9 @@ use datasketches::{
     hash::value::raw_bytes,
     theta::{CompactThetaSketch, ThetaIntersection, ThetaSketchBuilder},
 };
-use vesica_kernels::{Backend, Kernels};
 use vesica_sketch::{
-    Builder, Confidence, DEFAULT_K, DEFAULT_SEED, Estimator, PackedSketch, Sketch, ThetaVersion,
+    Backend, Builder, Confidence, DEFAULT_K, DEFAULT_SEED, Estimator, PackedSketch, Sketch,
+    ThetaVersion,
 };
 
 use crate::{
@@ -124,18 +124,18 @@ fn comparing(bench: &mut Bench) -> Result<()> {
     }
 
     let theirs = bench.time_each(&thetas, intersect)?;
-    for kernels in Kernels::available() {
+    for backend in Backend::available() {
         let overlap = |[a, b]: &[Sketch; 2]| {
-            a.pair_sample_on(kernels, b)
+            a.pair_sample_on(backend, b)
                 .map(|sample| sample.overlap(Estimator::default(), Confidence::default()))
         };
-        let work = format!("intersect two sketches, with intervals, {}", kernels.backend());
+        let work = format!("intersect two sketches, with intervals, {backend}");
         bench.versus(
             work,
             bench.time_each(&plain, overlap)?,
             PEER,
             theirs,
-            target_for(kernels.backend(), 12.0),
+            target_for(backend, 12.0),
         );
     }
     let ours = bench.time_each(&packed, |[a, b]| a.overlap(b))?;

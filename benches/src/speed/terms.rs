@@ -7,7 +7,10 @@ use croaring::Bitmap;
 use serde_json::json;
 use vesica_index::{Corpus, CorpusSettings, Term, TermMethod, TermQuery};
 
-use crate::bench::{Bench, Target, duration, geometric_mean, number};
+use crate::{
+    bench::{Bench, Target, duration, number},
+    summary::geometric_mean,
+};
 
 const TOP: usize = 100;
 const QUERIES: usize = 10;

@@ -13,3 +13,8 @@ pub mod related;
 pub mod sketching;
 
 pub use error::Error;
+// The crates whose types these functions take and return.
+pub use {
+    vesica_estimate as estimate, vesica_index as index, vesica_input as input,
+    vesica_sketch as sketch,
+};

@@ -1,6 +1,6 @@
 //! The words that stand most often around a word.
 
-use std::collections::BTreeMap;
+use std::{collections::BTreeMap, str::FromStr};
 
 use rayon::prelude::*;
 use vesica_index::{Corpus, Term, TermSearcher};
@@ -21,6 +21,28 @@ pub const SHIFTED_VOCABULARY: usize = 2000;
 /// For re-ranking, this many times the wanted words are fetched.
 const OVER_FETCH: usize = 3;
 
+/// What related words are ranked by.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Rank {
+    /// [`Related::pairs`].
+    Count,
+    /// [`Related::lift`], so that the commonest words do not always win.
+    Lift,
+}
+
+impl FromStr for Rank {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self, Error> {
+        match name {
+            "count" => Ok(Self::Count),
+            "lift" => Ok(Self::Lift),
+            _ => Err(Error::Invalid("the choices are count and lift")),
+        }
+    }
+}
+
 /// Which words to return.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
@@ -29,8 +51,8 @@ pub struct RelatedQuery {
     pub gaps: Gaps,
     /// The most words.
     pub top: usize,
-    /// Ranks by [`Related::lift`], so that the commonest words do not always win.
-    pub by_lift: bool,
+    /// What to rank by.
+    pub by: Rank,
     /// Words with fewer pairs are left out before ranking.
     pub min_count: u64,
     /// Estimates from sketches, even if the corpus is whole.
@@ -43,11 +65,11 @@ pub struct RelatedQuery {
 
 impl RelatedQuery {
     /// The `top` words by their number of pairs.
-    pub fn new(gaps: Gaps, top: usize) -> Self {
+    pub fn top(top: usize, gaps: Gaps) -> Self {
         Self {
             gaps,
             top,
-            by_lift: false,
+            by: Rank::Count,
             min_count: 1,
             sampling: None,
             rerank: false,
@@ -93,11 +115,10 @@ impl<'a> Finder<'a> {
         let lift = |other, pairs: f64| {
             corpus.occurrences(other).map(|count| pairs / (by_chance * count as f64))
         };
-        let score =
-            |other, pairs: f64| match (pairs >= query.min_count.max(1) as f64, query.by_lift) {
-                (true, true) => lift(other, pairs).map(Some),
-                (counts, _) => Ok(counts.then_some(pairs)),
-            };
+        let score = |other, pairs: f64| match (pairs >= query.min_count.max(1) as f64, query.by) {
+            (true, Rank::Lift) => lift(other, pairs).map(Some),
+            (counts, _) => Ok(counts.then_some(pairs)),
+        };
         let reranks = query.rerank && sampling.is_some();
         let fetched = if reranks { query.top.saturating_mul(OVER_FETCH) } else { query.top };
 

@@ -32,8 +32,8 @@ impl Context {
         if global.format == Format::Mermaid && !draws_diagrams {
             return Err(Error::usage("only joins has --format mermaid; use table, json or csv"));
         }
-        let pool = rayon::ThreadPoolBuilder::new()
-            .num_threads(global.threads.map_or(0, |threads| threads.get().into()));
+        let pool =
+            rayon::ThreadPoolBuilder::new().num_threads(global.threads.map_or(0, Into::into));
         pool.build_global().map_err(|error| {
             Error::Data(format!("threads cannot be started: {error}; give a lower --threads"))
         })?;

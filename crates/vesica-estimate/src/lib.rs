@@ -1,7 +1,8 @@
 #![doc = include_str!("../README.md")]
 #![forbid(unsafe_code)]
 
-mod clustered;
+mod clusters;
+mod confidence;
 mod error;
 mod estimate;
 mod interval;
@@ -14,9 +15,10 @@ mod tails;
 mod two_way;
 mod venn;
 
-pub use clustered::Clusters;
+pub use clusters::Clusters;
+pub use confidence::Confidence;
 pub use error::Error;
-pub use estimate::{Confidence, Estimate};
+pub use estimate::Estimate;
 pub use interval::{distinct_count, marked_count};
 pub use multi_way::{MAX_WAYS, MultiWay, Table};
 pub use pair::{Estimator, Overlap, PairSample};

@@ -8,6 +8,7 @@ use crate::{
 
 /// What is known of a set's size.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
 pub enum Size {
     /// The exact number of elements.
     Known(u64),

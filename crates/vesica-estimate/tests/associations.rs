@@ -2,7 +2,7 @@
 
 use vesica_estimate::{
     Confidence, Error, Estimator, MultiWay, Size, TwoWay, VennSample, broder_resemblance,
-    sizing::{self, Budget},
+    sizing::{self, Allowance},
 };
 use vesica_hash::mix64;
 
@@ -242,14 +242,15 @@ fn impossible_counts_are_refused() {
     assert!(matches!(MultiWay::new(&[95, 0], &[10], 100), Err(Error::UniverseTooSmall { .. })));
     assert!(matches!(MultiWay::new(&[0; 3], &[1, 1], 9), Err(Error::OutOfRange { .. })));
     assert!(matches!(
-        Budget::new(5, 3, 9).unwrap().proportional(&[9, 9]),
+        Allowance::new(5, 3, 9).unwrap().proportional(&[9, 9]),
         Err(Error::BudgetTooSmall { needed: 6, .. })
     ));
 }
 
 #[test]
 fn budgets_are_shared_within_their_limits() {
-    let parts = Budget::new(163, 10, 100).unwrap().proportional(&[3, 50, 400, 100_000, 0]).unwrap();
+    let parts =
+        Allowance::new(163, 10, 100).unwrap().proportional(&[3, 50, 400, 100_000, 0]).unwrap();
     assert_eq!(parts, [3, 10, 50, 100, 0]);
 }
 
@@ -269,7 +270,7 @@ fn least_waste_is_as_good_as_a_search_of_every_split() {
                 .map(|pair| sizes[pair / 3] as f64 * (rate(pair / 3) - rate(pair % 3)).max(0.0))
                 .sum::<f64>()
         };
-        let found = Budget::new(total, least, most).unwrap().least_waste(&sizes).unwrap();
+        let found = Allowance::new(total, least, most).unwrap().least_waste(&sizes).unwrap();
         let spent: u64 = found.iter().sum();
         assert!(spent <= total && spent + 3 >= total, "{found:?} of {total}");
 

@@ -49,10 +49,6 @@ impl Hasher {
         Scheme { family, seed, keys: KeyType::Unknown, normalization: Normalization::NONE }
     }
 
-    pub(crate) fn murmur3_seed(&self) -> Option<u64> {
-        if let Function::Murmur3 { seed } = self.0 { Some(seed) } else { None }
-    }
-
     /// The hash of a text or binary key.
     #[inline(always)]
     pub fn hash_bytes(&self, bytes: &[u8]) -> u64 {
@@ -71,6 +67,32 @@ impl Hasher {
         }
     }
 
+    /// Hashes text or binary keys, and hands the hashes to `take` in batches, in no particular order.
+    ///
+    /// This is quicker than [`Hasher::hash_bytes`] on each.
+    #[inline]
+    pub fn hash_keys(&self, keys: impl IntoIterator<Item: AsRef<[u8]>>, take: impl FnMut(&[u64])) {
+        self.hash_keys_on(Backend::detect(), keys, take);
+    }
+
+    /// [`Hasher::hash_keys`] on a given back end.
+    #[inline]
+    pub fn hash_keys_on(
+        &self,
+        backend: Backend,
+        keys: impl IntoIterator<Item: AsRef<[u8]>>,
+        take: impl FnMut(&[u64]),
+    ) {
+        match self.0 {
+            Function::Murmur3 { seed } => {
+                batch::keys::murmur3(backend, seed, keys.into_iter(), take)
+            }
+            Function::SipHash13 { .. } => {
+                batch::keys::one_by_one(keys.into_iter(), |key| self.hash_bytes(key), take)
+            }
+        }
+    }
+
     /// Hashes each of `keys` into the same place in `hashes`.
     ///
     /// # Panics
@@ -84,7 +106,7 @@ impl Hasher {
     pub fn hash_ints_on(&self, backend: Backend, keys: &[i64], hashes: &mut [u64]) {
         assert_eq!(keys.len(), hashes.len(), "each key needs one place for its hash");
         match self.0 {
-            Function::Murmur3 { seed } => batch::murmur3_ints(backend, seed, keys, hashes),
+            Function::Murmur3 { seed } => batch::ints::murmur3(backend, seed, keys, hashes),
             Function::SipHash13 { .. } => {
                 hashes.iter_mut().zip(keys).for_each(|(hash, &key)| *hash = self.hash_int(key));
             }

@@ -27,23 +27,22 @@ pub fn hash_word(word: u64, seed: u64) -> u64 {
     finish(seed ^ scramble_low(word), seed, 8)[0]
 }
 
-/// The first half of the hash of a key of under 32 bytes, without a branch, so that it vectorises.
-///
-/// `first` is the key's first 16 bytes, if it has that many. `last` ends with the key's last bytes.
+/// The first half of the hash of a key of under 32 bytes, given as words that are padded with zeros.
+/// It has no branch, so that it vectorises.
 #[cfg(target_arch = "x86_64")]
 #[inline(always)]
-pub(crate) fn hash_short(first: [u64; 2], [low, high]: [u64; 2], len: u64, seed: u64) -> u64 {
-    let [h1, h2] = absorb([seed; 2], first).map(|half| if len >= 16 { half } else { seed });
-    // The tail is the last `len % 16` bytes. Two shifts allow a total of 64.
-    let (is_long, kept) = (len & 8 != 0, 8 * (len & 7));
-    let top = |word: u64| word >> 1 >> (63 - kept);
-    let (tail_low, tail_high) =
-        if is_long { (top(low) | high << kept, top(high)) } else { (top(high), 0) };
-    finish(h1 ^ scramble_low(tail_low), h2 ^ scramble_high(tail_high), len)[0]
+pub(crate) fn hash_short([a, b, c, d]: [u64; 4], len: u64, seed: u64) -> u64 {
+    let [h1, h2] = absorb([seed; 2], [a, b]);
+    let (h1, h2) = if len >= 16 {
+        (h1 ^ scramble_low(c), h2 ^ scramble_high(d))
+    } else {
+        (seed ^ scramble_low(a), seed ^ scramble_high(b))
+    };
+    finish(h1, h2, len)[0]
 }
 
 #[inline(always)]
-pub(crate) fn halves(block: &[u8; 16]) -> [u64; 2] {
+fn halves(block: &[u8; 16]) -> [u64; 2] {
     let block = u128::from_le_bytes(*block);
     [block as u64, (block >> 64) as u64]
 }
@@ -80,7 +79,7 @@ fn last_bytes(bytes: &[u8], count: usize) -> u64 {
 
 /// Under 8 bytes as a little-endian word, from overlapping loads.
 #[inline(always)]
-pub(crate) fn short_word(bytes: &[u8]) -> u64 {
+fn short_word(bytes: &[u8]) -> u64 {
     let len = bytes.len();
     match (bytes.first_chunk(), bytes.last_chunk()) {
         (Some(&first), Some(&last)) => {

@@ -1,6 +1,8 @@
 //! How a set's values became hashes. Two sets can be compared only if this agrees.
 
-use std::{fmt, ops::BitOr};
+use std::{fmt, ops::BitOr, str::FromStr};
+
+use crate::{Normalization, ParseError};
 
 /// A hash function.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -25,10 +27,6 @@ pub enum KeyType {
     /// Some keys of each type.
     Mixed = 3,
 }
-
-/// The spellings that were folded together before hashing. Combine them with `|`.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Normalization(u8);
 
 /// Everything that decides which hash a value gets.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -136,58 +134,6 @@ impl BitOr for KeyType {
     }
 }
 
-impl Normalization {
-    /// Values as they are.
-    pub const NONE: Self = Self(0);
-    /// Upper and lower case.
-    pub const CASE: Self = Self(1);
-    /// Unicode compatibility forms.
-    pub const UNICODE: Self = Self(2);
-    /// Spellings of a number.
-    pub const NUMBER: Self = Self(4);
-    /// Spellings of a date.
-    pub const DATE: Self = Self(8);
-    /// All of them.
-    pub const ALL: Self = Self(15);
-    /// Each fold with its name.
-    pub const NAMED: &[(Self, &str)] = &[
-        (Self::CASE, "case"),
-        (Self::UNICODE, "unicode"),
-        (Self::NUMBER, "number"),
-        (Self::DATE, "date"),
-    ];
-
-    /// Whether every fold of `other` is among these.
-    #[inline]
-    pub fn contains(self, other: Self) -> bool {
-        self.0 & other.0 == other.0
-    }
-
-    /// Reads a list such as `case,number`, or `all` or `none`.
-    pub fn parse(names: &str) -> Option<Self> {
-        let known = || Self::NAMED.iter().chain(&[(Self::ALL, "all"), (Self::NONE, "none")]);
-        names.split(',').try_fold(Self::NONE, |folds, name| {
-            Some(folds | known().find(|known| known.1 == name.trim())?.0)
-        })
-    }
-}
-
-impl BitOr for Normalization {
-    type Output = Self;
-
-    fn bitor(self, other: Self) -> Self {
-        Self(self.0 | other.0)
-    }
-}
-
-impl fmt::Display for Normalization {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let held = Self::NAMED.iter().filter(|(fold, _)| self.contains(*fold));
-        let names: Vec<_> = held.map(|(_, name)| *name).collect();
-        if names.is_empty() { f.write_str("none") } else { f.write_str(&names.join(",")) }
-    }
-}
-
 impl fmt::Display for Family {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(match self {
@@ -205,5 +151,15 @@ impl fmt::Display for KeyType {
             Self::Int => "int",
             Self::Mixed => "mixed",
         })
+    }
+}
+
+/// Reads `text` or `int`, the two that can be asked for.
+impl FromStr for KeyType {
+    type Err = ParseError;
+
+    fn from_str(name: &str) -> Result<Self, ParseError> {
+        let known = [Self::Text, Self::Int].into_iter().find(|keys| keys.to_string() == name);
+        known.ok_or(ParseError::new("the choices are text and int"))
     }
 }

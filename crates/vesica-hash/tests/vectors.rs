@@ -65,14 +65,8 @@ fn a_batch_gives_the_hash_of_each_key() {
     for (backend, hasher) in Backend::available().flat_map(|backend| {
         [Hasher::murmur3(5), Hasher::siphash13([1; 16])].map(|hasher| (backend, hasher))
     }) {
-        let (mut batch, mut hashes) =
-            (vesica_hash::KeyBatch::new(hasher, backend), Vec::<u64>::new());
-        for key in keys() {
-            if batch.push(key) {
-                hashes.extend(batch.drain());
-            }
-        }
-        hashes.extend(batch.drain());
+        let mut hashes = Vec::<u64>::new();
+        hasher.hash_keys_on(backend, keys(), |batch| hashes.extend(batch));
         let mut expected: Vec<_> = keys().map(|key| hasher.hash_bytes(key)).collect();
         expected.sort_unstable();
         hashes.sort_unstable();

@@ -14,12 +14,22 @@ pub enum Budget {
     Bytes(u64),
 }
 
+const BAD_BUDGET: Error = Error::Invalid("expected a budget above 0, such as 10% or 64MiB");
+
 impl Budget {
     /// The bytes allowed for this many elements.
     pub fn bytes_for(self, elements: u64) -> u64 {
         match self {
             Self::Percent(percent) => (4.0 * elements as f64 * percent / 100.0) as u64,
             Self::Bytes(bytes) => bytes,
+        }
+    }
+
+    pub(crate) fn checked(self) -> Result<Self, Error> {
+        match self {
+            Self::Percent(percent) if percent > 0.0 && percent.is_finite() => Ok(self),
+            Self::Bytes(1..) => Ok(self),
+            _ => Err(BAD_BUDGET),
         }
     }
 
@@ -50,11 +60,7 @@ impl FromStr for Budget {
         let Some(percent) = text.strip_suffix('%') else {
             return Self::parse_bytes(text).map(Self::Bytes);
         };
-        let percent =
-            percent.parse().ok().filter(|percent: &f64| *percent > 0.0 && percent.is_finite());
-        percent
-            .map(Self::Percent)
-            .ok_or(Error::Invalid("expected a percentage above 0, such as 10%"))
+        percent.parse().map(Self::Percent).map_err(|_| BAD_BUDGET)?.checked()
     }
 }
 

@@ -157,11 +157,7 @@ impl CardinalityFilter {
             bound += kernels.popcount(&shared);
         }
         for other in rest {
-            kernels.intersect_into(
-                &std::mem::take(&mut remainder),
-                &other.remainder,
-                &mut remainder,
-            );
+            kernels.retain_shared(&mut remainder, &other.remainder);
         }
         Ok(bound + remainder.len() as u64)
     }

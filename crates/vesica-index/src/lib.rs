@@ -22,8 +22,9 @@ pub use corpus::{
 pub use error::Error;
 pub use filter::{CardinalityFilter, FilterShape};
 pub use sets::{
-    By, Commit, Match, Query, Search, Searcher, SetId, SetIndex, SetInfo, SetSettings, SetWriter,
+    By, Commit, IndexInfo, Match, Query, Search, Searcher, SetId, SetIndex, SetSettings, SetWriter,
 };
 pub use store::{FORMAT_VERSION, IndexKind};
 pub use threshold::Threshold;
-pub use vesica_sketch::{Confidence, Estimate, Hasher, Scheme};
+// The lower crates' types that this one's functions take or return.
+pub use vesica_sketch::{self as sketch, Confidence, Estimate, Hasher, Normalization, Scheme};

@@ -173,7 +173,7 @@ fn a_budget_holds_through_adding_and_compacting() {
     assert_eq!(commits[1].replaced.len(), 100);
     let (later_f1, coverage) = accuracy(&SetIndex::open(folder.path()).unwrap(), &sets);
     assert!(later_f1 > f1 - 0.15 && coverage > 0.94, "{later_f1}, {coverage}");
-    for SetInfo { bytes, name_bytes, elements, .. } in commits.iter().map(|commit| commit.info) {
+    for IndexInfo { bytes, name_bytes, elements, .. } in commits.iter().map(|commit| commit.info) {
         assert!((0.13..=0.15).contains(&((bytes - name_bytes) as f64 / 4.0 / elements as f64)));
     }
 }

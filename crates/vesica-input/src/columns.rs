@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use crate::{Problem, clean::trim, options::Notes};
+use crate::{Problem, clean::trim, monitor::Notes};
 
 /// Unique names for a header. An empty name becomes its position, and a second `id` is `id#2`.
 pub(crate) fn name_columns<'a>(header: impl IntoIterator<Item = &'a [u8]>) -> Vec<String> {

@@ -9,9 +9,9 @@ use vesica_sketch::Kind;
 use crate::{
     Error, Format, Location, Monitor, Options, Problem, Records,
     clean::survey,
-    options::Notes,
+    monitor::Notes,
     parser::Syntax,
-    records::{Opened, Source},
+    records::{Batches, Opened},
     stream::{Rereadable, Stream},
     text::{self, Chunks},
     typed,
@@ -130,7 +130,7 @@ fn open_text(
     chunks.skip_lines(options.skip_rows.unwrap_or(0))?;
     match (format, column) {
         (Format::Lines, None) => Ok(Opened {
-            source: Source::Text(chunks),
+            source: Batches::Text(chunks),
             syntax: Syntax::Lines,
             columns: None,
             chosen: Some(0),

@@ -1,16 +1,8 @@
-//! What the user may say about a file, and what the reader says back.
+//! What the user may say about a file.
 
-use std::{
-    collections::BTreeSet,
-    path::Path,
-    str::FromStr,
-    sync::{
-        Arc, Mutex, PoisonError,
-        atomic::{AtomicU64, Ordering::Relaxed},
-    },
-};
+use std::{path::Path, str::FromStr};
 
-use vesica_hash::Normalization;
+use crate::{Monitor, Normalization, ParseError};
 
 /// How to read. Whatever is left unset is guessed from the file.
 #[derive(Clone, Debug, Default)]
@@ -72,7 +64,7 @@ impl Format {
 }
 
 impl FromStr for Format {
-    type Err = &'static str;
+    type Err = ParseError;
 
     fn from_str(name: &str) -> Result<Self, Self::Err> {
         match name {
@@ -82,7 +74,7 @@ impl FromStr for Format {
             "jsonl" | "ndjson" => Ok(Self::JsonLines),
             "parquet" => Ok(Self::Parquet),
             "xlsx" => Ok(Self::Xlsx),
-            _ => Err("the formats are lines, csv, tsv, jsonl, parquet and xlsx"),
+            _ => Err(ParseError::new("the formats are lines, csv, tsv, jsonl, parquet and xlsx")),
         }
     }
 }
@@ -92,56 +84,13 @@ impl FromStr for Format {
 pub struct Encoding(pub(crate) &'static encoding_rs::Encoding);
 
 impl FromStr for Encoding {
-    type Err = &'static str;
+    type Err = ParseError;
 
     fn from_str(label: &str) -> Result<Self, Self::Err> {
         let find = |label: &str| encoding_rs::Encoding::for_label_no_replacement(label.as_bytes());
         let found = find(label).or_else(|| find(&label.replace('-', "")));
-        found.map(Self).ok_or("use a label such as utf-8, utf-16le, windows-1252 or shift_jis")
-    }
-}
-
-/// Counts the bytes read and collects notes on what was guessed. Clones share one tally.
-#[derive(Clone, Debug, Default)]
-pub struct Monitor(Arc<Tally>);
-
-#[derive(Debug, Default)]
-struct Tally {
-    bytes: AtomicU64,
-    notes: Mutex<BTreeSet<String>>,
-}
-
-impl Monitor {
-    /// The bytes read so far, before decompression.
-    pub fn bytes_read(&self) -> u64 {
-        self.0.bytes.load(Relaxed)
-    }
-
-    /// Leaves a note for the user. Repeats are dropped.
-    pub fn note(&self, note: String) {
-        self.0.notes.lock().unwrap_or_else(PoisonError::into_inner).insert(note);
-    }
-
-    /// The notes so far, sorted so that threads do not change their order.
-    pub fn take_notes(&self) -> Vec<String> {
-        let mut notes = self.0.notes.lock().unwrap_or_else(PoisonError::into_inner);
-        std::mem::take(&mut *notes).into_iter().collect()
-    }
-
-    pub(crate) fn advance(&self, bytes: u64) {
-        self.0.bytes.fetch_add(bytes, Relaxed);
-    }
-}
-
-/// Leaves notes about one file.
-#[derive(Clone, Debug)]
-pub(crate) struct Notes {
-    pub(crate) file: String,
-    pub(crate) monitor: Monitor,
-}
-
-impl Notes {
-    pub(crate) fn add(&self, note: impl std::fmt::Display) {
-        self.monitor.note(format!("{}: {note}", self.file));
+        found.map(Self).ok_or(ParseError::new(
+            "use a label such as utf-8, utf-16le, windows-1252 or shift_jis",
+        ))
     }
 }

@@ -1,24 +1,26 @@
 //! From a batch of bytes to rows of values.
 
-use std::{
-    collections::HashMap,
-    sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed},
-};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+
+use foldhash::HashMap;
 
 use crate::{
     Cleaner, Error, Options, Problem,
     clean::{Conventions, trim},
-    options::Notes,
+    monitor::Notes,
     text::{Splitter, json, line_ends},
 };
+
+/// Where a cell starts and ends.
+pub(crate) type Span = [usize; 2];
 
 /// Whole records, ready for any thread to parse.
 #[derive(Debug, Default)]
 pub struct Batch {
     /// Text that ends with a line end, or the cells of a typed format back to back.
     pub(crate) bytes: Vec<u8>,
-    /// For a typed format, where each cell ends.
-    pub(crate) ends: Vec<usize>,
+    /// For a typed format, the cells, row by row.
+    pub(crate) cells: Vec<Span>,
     pub(crate) first_line: u64,
     pub(crate) is_first: bool,
 }
@@ -93,7 +95,7 @@ impl Parser {
                 parser: self,
                 line,
                 bytes: &batch.bytes,
-                bounds: &[start, end],
+                cells: &[[start, end]],
                 may_hold_cr: false,
             };
             visit(row).map_err(|problem| problem.at(self.file(), Some(line)))?;
@@ -124,8 +126,8 @@ impl Parser {
         let width = self.conventions.len();
         let may_hold_cr = matches!(self.syntax, Syntax::Json { .. })
             || memchr::memchr(b'\r', &batch.bytes).is_some();
-        let mut emit = |line, bytes: &[u8], bounds: &[usize]| {
-            let row = Row { parser: self, line, bytes, bounds, may_hold_cr };
+        let mut emit = |line, (cells, bytes): (&[Span], &[u8])| {
+            let row = Row { parser: self, line, bytes, cells, may_hold_cr };
             if (width..row.len()).any(|column| !trim(row.raw(column)).is_empty()) {
                 self.first_overlong_row.fetch_min(line, Relaxed);
             }
@@ -138,28 +140,24 @@ impl Parser {
                     .advance()
                     .map_err(|problem| problem.at(self.file(), Some(splitter.line)))?
                 {
-                    emit(splitter.line, &splitter.cells, splitter.bounds())?;
+                    emit(splitter.line, splitter.record())?;
                 }
             }
             Syntax::Json { columns, seen_any } => {
-                let (mut cells, mut bounds) = (Vec::new(), Vec::new());
-                for (line, text) in
-                    (batch.first_line..).zip(batch.bytes.split_inclusive(|&byte| byte == b'\n'))
-                {
-                    let found = json::select(text, columns, &mut cells, &mut bounds);
-                    if found.map_err(|problem| problem.at(self.file(), Some(line)))?
-                        && !seen_any.load(Relaxed)
-                    {
+                let (mut cells, mut bytes, mut start) = (Vec::new(), Vec::new(), 0);
+                for (line, end) in (batch.first_line..).zip(line_ends(&batch.bytes)) {
+                    let text = &batch.bytes[std::mem::replace(&mut start, end + 1)..end];
+                    json::select(text, columns, &mut cells, &mut bytes)
+                        .map_err(|problem| problem.at(self.file(), Some(line)))?;
+                    if !cells.is_empty() && !seen_any.load(Relaxed) {
                         seen_any.store(true, Relaxed);
                     }
-                    emit(line, &cells, &bounds)?;
+                    emit(line, (&cells, &bytes))?;
                 }
             }
             Syntax::Cells | Syntax::Lines => {
-                let rows = batch.ends.windows(width + 1).step_by(width.max(1));
-                (batch.first_line..)
-                    .zip(rows)
-                    .try_for_each(|(line, bounds)| emit(line, &batch.bytes, bounds))?;
+                let mut rows = (batch.first_line..).zip(batch.cells.chunks(width.max(1)));
+                rows.try_for_each(|(line, cells)| emit(line, (cells, &batch.bytes)))?;
             }
         }
         Ok(())
@@ -190,8 +188,7 @@ pub struct Row<'a> {
     parser: &'a Parser,
     line: u64,
     bytes: &'a [u8],
-    /// Cell `i` runs from `bounds[i]` to `bounds[i + 1]`.
-    bounds: &'a [usize],
+    cells: &'a [Span],
     may_hold_cr: bool,
 }
 
@@ -203,7 +200,7 @@ impl<'a> Row<'a> {
 
     /// The number of cells, which in a ragged table differs from the number of columns.
     pub fn len(&self) -> usize {
-        self.bounds.len().saturating_sub(1)
+        self.cells.len()
     }
 
     /// Whether the row has no cell.
@@ -218,10 +215,7 @@ impl<'a> Row<'a> {
     /// A cell as it stands, decoded and unquoted. A missing cell is empty.
     #[inline]
     pub fn raw(&self, column: usize) -> &'a [u8] {
-        match self.bounds.get(column..column + 2) {
-            Some(bounds) => &self.bytes[bounds[0]..bounds[1]],
-            None => &[],
-        }
+        self.cells.get(column).map_or(&[], |&[start, end]| &self.bytes[start..end])
     }
 
     /// Calls `visit` with the cell, trimmed and normalised, unless it is empty or null.

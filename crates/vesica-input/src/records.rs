@@ -12,20 +12,20 @@ use rayon::prelude::*;
 
 use crate::{
     Batch, Error, Options, Parser, Problem, Row, clean::Conventions, columns::find_column,
-    options::Notes, parser::Syntax, stream::Rereadable, text::Chunks, typed::Cells,
+    monitor::Notes, parser::Syntax, stream::Rereadable, text::Chunks, typed::Cells,
 };
 
-pub(crate) enum Source {
+pub(crate) enum Batches {
     Text(Chunks),
     #[cfg_attr(not(any(feature = "parquet", feature = "xlsx")), expect(dead_code))]
     Typed(Box<dyn Cells>),
 }
 
-impl Source {
+impl Batches {
     /// Replaces `batch` with the next whole records, and says whether there were any.
     pub(crate) fn next(&mut self, batch: &mut Batch, file: &str) -> Result<bool, Error> {
         batch.bytes.clear();
-        batch.ends.clear();
+        batch.cells.clear();
         match self {
             Self::Text(chunks) => chunks.next(batch),
             Self::Typed(cells) => cells.next(batch).map_err(|problem| problem.at(file, None)),
@@ -35,7 +35,7 @@ impl Source {
 
 /// What a format's reader hands over once it has read the header.
 pub(crate) struct Opened {
-    pub(crate) source: Source,
+    pub(crate) source: Batches,
     pub(crate) syntax: Syntax,
     pub(crate) columns: Option<Vec<String>>,
     pub(crate) chosen: Option<usize>,
@@ -43,7 +43,7 @@ pub(crate) struct Opened {
 
 /// The lines or table rows of one file. Plain lines count as a table of one column.
 pub struct Records {
-    source: Source,
+    source: Batches,
     parser: Parser,
     columns: Option<Vec<String>>,
     chosen: Option<usize>,

@@ -4,7 +4,7 @@ use std::str::FromStr;
 
 use vesica_hash::{Hasher, KeyType};
 
-use crate::{Cleaner, Cut, Emit, Options, Problem, Records, Source, Stop, Tokens};
+use crate::{Cleaner, Cut, Emit, Options, ParseError, Problem, Records, Source, Stop, Tokens};
 
 /// What counts as one set.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -30,12 +30,12 @@ impl Sets {
 }
 
 impl FromStr for Sets {
-    type Err = &'static str;
+    type Err = ParseError;
 
     fn from_str(name: &str) -> Result<Self, Self::Err> {
         let known =
             [Self::Columns, Self::Lines, Self::Files].into_iter().find(|sets| sets.name() == name);
-        known.ok_or("the choices are columns, lines and files")
+        known.ok_or(ParseError::new("the choices are columns, lines and files"))
     }
 }
 

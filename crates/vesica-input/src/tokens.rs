@@ -4,6 +4,8 @@ use std::str::FromStr;
 
 use unicode_segmentation::UnicodeSegmentation;
 
+use crate::ParseError;
+
 /// Where text is split.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
@@ -105,12 +107,12 @@ impl Tokens {
 }
 
 impl FromStr for Tokens {
-    type Err = &'static str;
+    type Err = ParseError;
 
     fn from_str(name: &str) -> Result<Self, Self::Err> {
         let known =
             [Self::Words, Self::Whitespace].into_iter().find(|tokens| tokens.name() == name);
-        known.ok_or("the choices are words and whitespace")
+        known.ok_or(ParseError::new("the choices are words and whitespace"))
     }
 }
 

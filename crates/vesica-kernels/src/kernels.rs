@@ -4,7 +4,7 @@ use crate::{
     Backend,
     arch::{Simd, dispatch},
     generic::{
-        filter,
+        columns, filter,
         intersect::{Count, intersect},
         min_hash, popcount,
     },
@@ -45,6 +45,20 @@ impl Kernels {
         dispatch!(self.0, |simd| popcount::combined(simd, a, b, |a, b| a & b))
     }
 
+    /// Appends to `counts` the [`Kernels::and_popcount`] of `words` with each of `others`.
+    pub fn and_popcounts<'a>(
+        self,
+        words: &[u64],
+        others: impl Iterator<Item = &'a [u64]>,
+        counts: &mut Vec<u64>,
+    ) {
+        dispatch!(self.0, |simd| {
+            for other in others {
+                counts.push(popcount::combined(simd, words, other, |a, b| a & b));
+            }
+        });
+    }
+
     /// The number of bits that differ, over the length of the shorter.
     pub fn xor_popcount(self, a: &[u64], b: &[u64]) -> u64 {
         dispatch!(self.0, |simd| popcount::combined(simd, a, b, |a, b| a ^ b))
@@ -52,7 +66,7 @@ impl Kernels {
 
     /// Adds to `counts[i]` the number of `columns` that have bit `i` set.
     pub fn add_columns(self, columns: &[&[u64]], counts: &mut [u32]) {
-        dispatch!(self.0, |simd| popcount::add_columns(simd, columns, counts));
+        dispatch!(self.0, |simd| columns::add(simd, columns, counts));
     }
 
     /// Appends the values below `limit` to `kept`, in order.
@@ -82,6 +96,11 @@ impl Kernels {
     /// Appends the values that two strictly ascending slices share to `shared`, in order.
     pub fn intersect_into<T: Element>(self, a: &[T], b: &[T], shared: &mut Vec<T>) {
         T::collect(self, a, b, shared);
+    }
+
+    /// Keeps those of some strictly ascending `values` that `other`, which ascends too, holds.
+    pub fn retain_shared<T: Element>(self, values: &mut Vec<T>, other: &[T]) {
+        self.intersect_into(&std::mem::take(values), other, values);
     }
 }
 

@@ -36,6 +36,9 @@ fn check_intersection<T: Element + Ord + Copy + Debug>(kernels: Kernels, a: &[T]
     let mut shared = Vec::new();
     kernels.intersect_into(a, b, &mut shared);
     assert_eq!(shared, expected, "{kernels:?}");
+    let mut kept = a.to_vec();
+    kernels.retain_shared(&mut kept, b);
+    assert_eq!(kept, expected, "{kernels:?}");
     assert_eq!(kernels.intersect_count(a, b), expected.len(), "{kernels:?}");
 }
 
@@ -87,6 +90,9 @@ fn popcounts() {
             };
             assert_eq!(kernels.popcount(a), naive(|a, _| a), "{kernels:?}");
             assert_eq!(kernels.and_popcount(a, b), naive(|a, b| a & b), "{kernels:?}");
+            let mut counts = Vec::new();
+            kernels.and_popcounts(a, [b, a].into_iter(), &mut counts);
+            assert_eq!(counts, [naive(|a, b| a & b), naive(|a, _| a)], "{kernels:?}");
             assert_eq!(kernels.xor_popcount(a, b), naive(|a, b| a ^ b), "{kernels:?}");
         }
     }
@@ -115,12 +121,14 @@ fn threshold_filters() {
 
 #[test]
 fn column_sums() {
-    let columns: Vec<Vec<u64>> =
-        (0..600).map(|seed| [vec![u64::MAX], random(seed, 2)].concat()).collect();
+    let columns: Vec<Vec<u64>> = (0..600)
+        .map(|seed| [vec![u64::MAX], random(seed, 2 + seed as usize % 17)].concat())
+        .collect();
     let columns: Vec<&[u64]> = columns.iter().map(Vec::as_slice).collect();
     for kernels in back_ends() {
-        for (used, len) in
-            [0, 1, 7, 255, 256, 600].into_iter().flat_map(|n| (0..200).map(move |len| (n, len)))
+        for (used, len) in [0, 1, 7, 255, 256, 600]
+            .into_iter()
+            .flat_map(|n| (0..200).chain([511, 512, 513, 1100]).map(move |len| (n, len)))
         {
             let mut counts = vec![5; len];
             kernels.add_columns(&columns[..used], &mut counts);

@@ -5,7 +5,7 @@ use std::{fmt::Display, path::PathBuf, str::FromStr};
 use pyo3::prelude::*;
 use vesica_apps::near::Sampling;
 use vesica_input::{Location, Options, SetReader, Sources};
-use vesica_sketch::{Confidence, Hasher, KeyType, Normalization, gapped::Gaps};
+use vesica_sketch::{Hasher, gapped::Gaps};
 
 use crate::error::{Error, Result};
 
@@ -18,15 +18,6 @@ pub(crate) fn as_typed<T: FromStr<Err: Display>>(value: &Bound<'_, PyAny>) -> Re
     parse(&value.str()?.to_cow()?)
 }
 
-pub(crate) fn level(confidence: f64) -> Result<Confidence> {
-    // Finding a level's z takes a solve, which the usual level can skip.
-    Ok(if confidence == Confidence::default().level() {
-        Confidence::default()
-    } else {
-        Confidence::new(confidence)?
-    })
-}
-
 pub(crate) fn reader(
     seed: u64,
     keys: &str,
@@ -35,18 +26,14 @@ pub(crate) fn reader(
 ) -> Result<SetReader> {
     let mut reader = SetReader::default();
     reader.hasher = Hasher::murmur3(seed);
-    reader.keys = [KeyType::Text, KeyType::Int]
-        .into_iter()
-        .find(|known| known.to_string() == keys)
-        .ok_or_else(|| Error::parameter("keys must be \"text\" or \"int\""))?;
+    reader.keys = parse(keys)?;
     reader.options = options(normalize, nulls)?;
     Ok(reader)
 }
 
 pub(crate) fn options(normalize: &str, nulls: Vec<String>) -> Result<Options> {
     let mut options = Options::default();
-    options.normalization = Normalization::parse(normalize)
-        .ok_or_else(|| Error::parameter("normalize must list some of case,unicode,number,date"))?;
+    options.normalization = parse(normalize)?;
     options.nulls = nulls;
     Ok(options)
 }

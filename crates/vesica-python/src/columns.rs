@@ -7,8 +7,7 @@ use arrow_array::{
 };
 use arrow_cast::{CastOptions, cast_with_options};
 use arrow_schema::DataType;
-use vesica_input::{Cleaner, Options, spell_float};
-use vesica_sketch::Normalization;
+use vesica_input::{spell_decimal, spell_float, spell_timestamp};
 
 use crate::error::{Error, Result};
 
@@ -17,7 +16,11 @@ pub(crate) trait Sink {
     fn texts<'a>(&mut self, values: impl Iterator<Item = &'a [u8]>) -> Result;
 
     /// Values that lie back to back in `text`.
-    fn strings<'a>(&mut self, _text: &[u8], values: impl Iterator<Item = &'a [u8]>) -> Result {
+    fn strings<'a>(
+        &mut self,
+        _text: &[u8],
+        values: impl Iterator<Item = &'a [u8]> + Clone,
+    ) -> Result {
         self.texts(values)
     }
 
@@ -27,20 +30,6 @@ pub(crate) trait Sink {
             .iter()
             .try_for_each(|&value| self.texts([digits.format(value).as_bytes()].into_iter()))
     }
-}
-
-/// The one spelling of a printed date or decimal.
-pub(crate) fn respell(text: &str, fold: Normalization) -> Vec<u8> {
-    let mut options = Options::default();
-    options.normalization = fold;
-    // A last zero keeps 1.234 from looking like a group of thousands.
-    let padded =
-        if fold == Normalization::NUMBER && text.contains('.') && !text.contains(['e', 'E']) {
-            format!("{text}0")
-        } else {
-            text.into()
-        };
-    Cleaner::new(&options).clean(padded.as_bytes()).into()
 }
 
 fn read_strings<O: OffsetSizeTrait>(array: &GenericStringArray<O>, sink: &mut impl Sink) -> Result {
@@ -88,13 +77,13 @@ pub(crate) fn read(array: &ArrayRef, sink: &mut impl Sink) -> Result {
         | DataType::Decimal64(..)
         | DataType::Decimal128(..)
         | DataType::Decimal256(..)) => {
-            let fold = if kind.is_temporal() { Normalization::DATE } else { Normalization::NUMBER };
+            let spell = if kind.is_temporal() { spell_timestamp } else { spell_decimal };
             spelled(
                 &mut cast(DataType::LargeUtf8)?
                     .as_string::<i64>()
                     .iter()
                     .flatten()
-                    .map(|text| respell(text, fold)),
+                    .map(|text| spell(text).into()),
             )
         }
         DataType::Utf8 => read_strings(array.as_string::<i32>(), sink),

@@ -11,11 +11,11 @@ use vesica_apps::{
     related::{Finder, RelatedQuery},
 };
 use vesica_index::{CorpusSettings, CorpusWriter, Documents, Term, TermQuery};
-use vesica_input::{SetReader, Tokens};
-use vesica_sketch::DEFAULT_SEED;
+use vesica_input::{SetReader, Sets, Tokens};
+use vesica_sketch::{Confidence, DEFAULT_SEED};
 
 use crate::{
-    arguments::{self, Paths, Within, as_typed, level, parse},
+    arguments::{self, Paths, Within, as_typed, parse},
     error::{Error, Result, report},
     results::{Estimate, dict, table},
     values,
@@ -113,7 +113,13 @@ impl Corpus {
         let mut sources = files.map(|files| files.find(None)).unwrap_or_default();
         sources.add_failures(py.detach(|| {
             writer.append(given)?;
-            indexing::add_documents(&mut writer, &sources.files, &options, tokens, whole_files)
+            indexing::add_documents(
+                &mut writer,
+                &sources.files,
+                &options,
+                tokens,
+                if whole_files { Sets::Files } else { Sets::Lines },
+            )
         })?);
         report(py, &options, &sources.failures)?;
         Ok(Self(py.detach(|| writer.commit())?))
@@ -152,7 +158,7 @@ impl Corpus {
         k: Option<usize>,
         confidence: f64,
     ) -> Result<Bound<'py, PyAny>> {
-        let confidence = level(confidence)?;
+        let confidence = Confidence::new(confidence)?;
         associations(
             py,
             vec![py.detach(|| assoc::associate(&self.0, &self.words(&words), k, confidence))?],
@@ -172,7 +178,7 @@ impl Corpus {
     ) -> Result<Bound<'py, PyAny>> {
         let mut query = PairQuery::top(top);
         (query.by, query.min_count, query.k, query.confidence) =
-            (parse(by)?, min_count, k, level(confidence)?);
+            (parse(by)?, min_count, k, Confidence::new(confidence)?);
         associations(py, py.detach(|| assoc::top_pairs(&self.0, &query))?)
     }
 
@@ -188,7 +194,7 @@ impl Corpus {
     ) -> Result<Bound<'py, PyAny>> {
         let (words, confidence, planner) = (
             self.words(&words),
-            level(confidence)?,
+            Confidence::new(confidence)?,
             if phrase { plan::for_phrase } else { plan::for_words },
         );
         let plan = py.detach(|| planner(&self.0, &words, k, confidence))?;
@@ -225,13 +231,14 @@ impl Corpus {
         );
         py.detach(|| {
             Ok(Estimate(
-                Near::of_words(&self.0, [&a, &b], sampling)?.pairs(gaps, level(confidence)?)?,
+                Near::of_words(&self.0, [&a, &b], sampling)?
+                    .pairs(gaps, Confidence::new(confidence)?)?,
             ))
         })
     }
 
     /// The words most often within `around` words on either side, or `within` a range of gaps.
-    #[pyo3(signature = (word, *, around=None, within=None, top=10, by_lift=false, min_count=1, k=None, method="blocks", rerank=false, confidence=0.95))]
+    #[pyo3(signature = (word, *, around=None, within=None, top=10, by="count", min_count=1, k=None, method="blocks", rerank=false, confidence=0.95))]
     fn related<'py>(
         &self,
         py: Python<'py>,
@@ -239,7 +246,7 @@ impl Corpus {
         around: Option<u32>,
         within: Option<Within>,
         top: usize,
-        by_lift: bool,
+        by: &str,
         min_count: u64,
         k: Option<usize>,
         method: &str,
@@ -247,10 +254,10 @@ impl Corpus {
         confidence: f64,
     ) -> Result<Bound<'py, PyAny>> {
         let around = around.map(|around| Within::Between(-i64::from(around), around.into()));
-        let mut query = RelatedQuery::new(arguments::gaps(None, around.xor(within))?, top);
-        (query.by_lift, query.min_count, query.rerank) = (by_lift, min_count, rerank);
+        let mut query = RelatedQuery::top(top, arguments::gaps(None, around.xor(within))?);
+        (query.by, query.min_count, query.rerank) = (parse(by)?, min_count, rerank);
         (query.sampling, query.confidence) =
-            (arguments::sampling(k, method, None)?, level(confidence)?);
+            (arguments::sampling(k, method, None)?, Confidence::new(confidence)?);
         let term = self.0.term(self.one_word(word)?)?;
         let found =
             py.detach(|| term.map(|term| Finder::new(&self.0).related(term, &query)).transpose())?;

@@ -3,12 +3,12 @@
 use pyo3::{prelude::*, types::PyType};
 use vesica_apps::near::{Method, Near};
 use vesica_sketch::{
-    DEFAULT_K, DEFAULT_SEED, Kind,
+    Confidence, DEFAULT_K, DEFAULT_SEED, Kind,
     gapped::{BlockSketch, Positions, ShiftedSketch, Shifts},
 };
 
 use crate::{
-    arguments::{self, Within, level},
+    arguments::{self, Within},
     error::Result,
     results::{Estimate, Reduced, reduced},
     values,
@@ -37,7 +37,7 @@ pub(crate) fn near(
     a.py().detach(|| {
         Ok(Estimate(
             Near::of_positions(sets.map(Positions::new), gaps.reach(), sampling)?
-                .pairs(gaps, level(confidence)?)?,
+                .pairs(gaps, Confidence::new(confidence)?)?,
         ))
     })
 }
@@ -93,7 +93,7 @@ impl GapSketch {
         within: Option<Within>,
         confidence: f64,
     ) -> Result<Estimate> {
-        let (gaps, confidence) = (arguments::gaps(gap, within)?, level(confidence)?);
+        let (gaps, confidence) = (arguments::gaps(gap, within)?, Confidence::new(confidence)?);
         match (&self.0, &other.0) {
             (Either::Blocks(a), Either::Blocks(b)) => Ok(Estimate(a.pairs(b, gaps, confidence)?)),
             (Either::Shifted(a), Either::Shifted(b)) => Ok(Estimate(a.pairs(b, gaps, confidence)?)),

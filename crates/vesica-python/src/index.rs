@@ -6,7 +6,7 @@ use pyo3::{prelude::*, types::PyDict};
 use vesica_apps::indexing;
 use vesica_index::{Commit, Match, Query, Search, SetWriter};
 use vesica_input::{Options, SetReader};
-use vesica_sketch::DEFAULT_SEED;
+use vesica_sketch::{Confidence, DEFAULT_SEED};
 
 use crate::{
     arguments::{self, Paths, as_typed, parse},
@@ -91,7 +91,7 @@ fn search(
 ) -> Result<Search> {
     let mut search = Search::default().by(parse(by)?);
     (search.threshold, search.confidence) =
-        (threshold.map(as_typed).transpose()?, arguments::level(confidence)?);
+        (threshold.map(as_typed).transpose()?, Confidence::new(confidence)?);
     search.top = top.or(threshold.is_none().then_some(10));
     if by != "overlap" && search.threshold.is_some_and(|threshold| !threshold.is_share()) {
         return Err(Error::parameter(

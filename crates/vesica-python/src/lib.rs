@@ -4,6 +4,7 @@
 #![expect(clippy::too_many_arguments, reason = "they are Python's keyword arguments")]
 
 mod arguments;
+mod building;
 mod columns;
 mod corpus;
 mod error;

@@ -3,12 +3,16 @@
 use std::{collections::HashMap, path::PathBuf};
 
 use pyo3::prelude::*;
-use vesica_apps::{dedup::Document, itemsets::Miner};
+use vesica_apps::{
+    dedup::{Document, Unit},
+    itemsets::Miner,
+};
 use vesica_index::Threshold;
 use vesica_input::{BasketLayout, Baskets, Location, Options, SetReader};
+use vesica_sketch::Confidence;
 
 use crate::{
-    arguments::{self, Paths, as_typed, level, parse},
+    arguments::{self, Paths, as_typed, parse},
     error::{Error, Result, report},
     results::{Estimate, table},
     values,
@@ -28,7 +32,7 @@ pub(crate) fn joins<'py>(
     confidence: f64,
 ) -> Result<Bound<'py, PyAny>> {
     let (mut sources, options) = (files.find(root), arguments::options(normalize, nulls)?);
-    let (threshold, confidence) = (parse(&threshold.to_string())?, level(confidence)?);
+    let (threshold, confidence) = (parse(&threshold.to_string())?, Confidence::new(confidence)?);
     let (columns, failures) =
         py.detach(|| vesica_apps::joins::profile(&sources.files, &options))?;
     sources.add_failures(failures);
@@ -53,12 +57,11 @@ pub(crate) fn dedup(
 ) -> Result<Vec<Vec<usize>>> {
     let (threshold, mut reader) = (parse(&threshold.to_string())?, SetReader::default());
     (reader.tokens, reader.shingle) = (parse(tokens)?, shingle);
+    let unit = if characters { Unit::Characters } else { Unit::Tokens };
     py.detach(|| {
         let sets: Vec<_> = documents
             .into_iter()
-            .map(|text| {
-                Document::shingles(text.unwrap_or_default().as_bytes(), &reader, characters)
-            })
+            .map(|text| Document::shingles(text.unwrap_or_default().as_bytes(), &reader, unit))
             .collect();
         Ok(vesica_apps::dedup::group(&sets, threshold)?)
     })

@@ -50,7 +50,7 @@ pub(crate) fn overlap(
     if sets.len() < 2 {
         return Err(Error::parameter("give two or more sets"));
     }
-    let (held, confidence) = (sketches(sets.iter().collect())?, arguments::level(confidence)?);
+    let (held, confidence) = (sketches(sets.iter().collect())?, Confidence::new(confidence)?);
     let sketches: Vec<_> = held.iter().map(|sketch| &sketch.get().0).collect();
     sets.py().detach(|| {
         let sample = universe
@@ -74,7 +74,7 @@ pub(crate) fn count(
     sets: Option<&Bound<'_, PyDict>>,
 ) -> Result<Estimate> {
     let (expression, confidence): (Expression, _) =
-        (arguments::parse(expression)?, arguments::level(confidence)?);
+        (arguments::parse(expression)?, Confidence::new(confidence)?);
     let named = |name: &String| {
         sets.map_or(Ok(None), |sets| sets.get_item(name))?.ok_or_else(|| {
             Error::parameter(format!("the expression uses {name:?}; pass {name}=..."))

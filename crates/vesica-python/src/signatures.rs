@@ -2,14 +2,13 @@
 
 use pyo3::{
     prelude::*,
-    types::{PyList, PyType},
+    types::{PyList, PyString, PyType},
 };
-use vesica_hash::{Backend, KeyBatch};
 use vesica_input::{Cleaner, SetReader};
-use vesica_sketch::{DEFAULT_SEED, MinHasher, Permutation};
+use vesica_sketch::{Confidence, DEFAULT_SEED, MinHasher, Permutation};
 
 use crate::{
-    arguments::{self, level},
+    arguments,
     error::{Error, Result},
     results::{Estimate, Reduced, reduced},
     values,
@@ -23,28 +22,29 @@ const BATCH_HASHES: usize = 1 << 15;
 #[derive(Debug, PartialEq)]
 pub(crate) struct MinHash(vesica_sketch::MinHash);
 
-/// Appends a document's hashes. A short list is not worth letting go of the GIL for.
-fn gather(
-    document: &Bound<'_, PyAny>,
-    reader: &SetReader,
-    batch: &mut KeyBatch,
-    hashes: &mut Vec<u64>,
-) -> Result {
-    let Some(list) = document.cast_exact::<PyList>().ok().filter(|list| list.len() < BATCH_HASHES)
-    else {
-        return values::hashes(document, reader).map(|found| hashes.extend(found));
-    };
-    let cleaner = Cleaner::default();
-    for token in list {
-        values::with_text(&token, |text| {
-            let text = cleaner.clean(text);
-            if !text.is_empty() && batch.push(&text) {
-                hashes.extend(batch.drain());
-            }
-        })?;
+/// Appends a document's hashes. A short list of strings is not worth letting go of the GIL for.
+fn gather(document: &Bound<'_, PyAny>, reader: &SetReader, hashes: &mut Vec<u64>) -> Result {
+    if let Some(list) =
+        document.cast_exact::<PyList>().ok().filter(|list| list.len() < BATCH_HASHES)
+    {
+        // A tuple's items can be borrowed, which spares two calls for each.
+        let (tokens, cleaner, start) = (list.to_tuple(), Cleaner::default(), hashes.len());
+        let mut is_text = true;
+        let texts = tokens.iter_borrowed().filter_map(|token| {
+            let text = token
+                .is_exact_instance_of::<PyString>()
+                .then(|| token.extract::<&str>().ok())
+                .flatten();
+            is_text &= text.is_some();
+            Some(cleaner.clean(text?.as_bytes())).filter(|text| !text.is_empty())
+        });
+        reader.hasher.hash_keys(texts, |batch| hashes.extend(batch));
+        if is_text {
+            return Ok(());
+        }
+        hashes.truncate(start);
     }
-    hashes.extend(batch.drain());
-    Ok(())
+    values::hashes(document, reader).map(|found| hashes.extend(found))
 }
 
 #[pymethods]
@@ -61,7 +61,6 @@ impl MinHash {
     fn many(documents: &Bound<'_, PyAny>, permutations: usize, seed: u64) -> Result<Vec<Self>> {
         let reader = arguments::reader(seed, "text", "none", Vec::new())?;
         let signer = MinHasher::new(permutations, reader.hasher)?;
-        let mut batch = KeyBatch::new(reader.hasher, Backend::detect());
         let (mut signatures, mut hashes, mut ends) = (Vec::new(), Vec::new(), vec![0]);
         let mut sign =
             |hashes: &mut Vec<u64>, ends: &mut Vec<usize>| {
@@ -74,7 +73,7 @@ impl MinHash {
                 ends.truncate(1);
             };
         for document in documents.try_iter()? {
-            gather(&document?, &reader, &mut batch, &mut hashes)?;
+            gather(&document?, &reader, &mut hashes)?;
             ends.push(hashes.len());
             if hashes.len() >= BATCH_HASHES {
                 sign(&mut hashes, &mut ends);
@@ -87,13 +86,13 @@ impl MinHash {
     /// The intersection as a share of the union.
     #[pyo3(signature = (other, *, confidence=0.95))]
     fn jaccard(&self, other: &Self, confidence: f64) -> Result<Estimate> {
-        Ok(Estimate(self.0.jaccard(&other.0, level(confidence)?)?))
+        Ok(Estimate(self.0.jaccard(&other.0, Confidence::new(confidence)?)?))
     }
 
     /// The size of the intersection, given both sets' sizes.
     #[pyo3(signature = (other, sizes, *, confidence=0.95))]
     fn intersection(&self, other: &Self, sizes: [u64; 2], confidence: f64) -> Result<Estimate> {
-        Ok(Estimate(self.0.intersection(&other.0, sizes, level(confidence)?)?))
+        Ok(Estimate(self.0.intersection(&other.0, sizes, Confidence::new(confidence)?)?))
     }
 
     /// The signature cut to 1 to 16 bits a value.
@@ -135,7 +134,7 @@ impl BBitMinHash {
     /// The Jaccard similarity, corrected for chance agreement.
     #[pyo3(signature = (other, *, confidence=0.95))]
     fn jaccard(&self, other: &Self, confidence: f64) -> Result<Estimate> {
-        Ok(Estimate(self.0.jaccard(&other.0, level(confidence)?)?))
+        Ok(Estimate(self.0.jaccard(&other.0, Confidence::new(confidence)?)?))
     }
 
     /// The stored form.
@@ -189,7 +188,7 @@ impl PostingsSketch {
     #[pyo3(signature = (*others, confidence=0.95))]
     fn intersection(&self, others: Vec<PyRef<'_, Self>>, confidence: f64) -> Result<Estimate> {
         let all: Vec<_> = others.iter().map(|other| &other.0).chain([&self.0]).collect();
-        Ok(Estimate(vesica_apps::assoc::together(&all, level(confidence)?)?))
+        Ok(Estimate(vesica_apps::assoc::together(&all, Confidence::new(confidence)?)?))
     }
 
     #[classmethod]

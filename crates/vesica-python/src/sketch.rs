@@ -3,18 +3,19 @@
 use std::path::PathBuf;
 
 use pyo3::{prelude::*, types::PyType};
-use vesica_apps::sketching::{Keep, Sketching, scheme_of};
-use vesica_input::{Cleaner, Location, SetReader};
+use vesica_apps::sketching::{Keep, Sketching, builder_for, scheme_of};
+use vesica_input::{Location, SetReader};
 use vesica_sketch::{
-    AnySketch, Builder, CountedSketch, DEFAULT_K, DEFAULT_SEED, Kind, MAX_K, PackedSketch,
+    AnySketch, Confidence, CountedSketch, DEFAULT_K, DEFAULT_SEED, Kind, MAX_K, PackedSketch,
     ThetaVersion,
 };
 
 use crate::{
     arguments,
+    building::Building,
     error::{Error, Result, report},
     results::{Estimate, Reduced, reduced},
-    values::{self, Building},
+    values,
 };
 
 /// A frozen sample of a set. `a | b`, `a & b` and `a - b` give the sketches of those sets.
@@ -67,12 +68,8 @@ pub(crate) fn build(
     reader: &SetReader,
     distinct: bool,
 ) -> Result<AnySketch> {
-    let builder = k
-        .map_or(Ok(Builder::exact()), Builder::new)?
-        .hasher(reader.hasher)
-        .keys(reader.keys)
-        .normalization(reader.options.normalization);
-    let mut building = Building { builder, reader, cleaner: Cleaner::new(&reader.options) };
+    let mut building =
+        Building::new(builder_for(reader, k.map_or(Keep::All, Keep::Smallest))?, reader);
     values::feed(values, &mut building)?;
     Ok(values
         .py()
@@ -207,7 +204,7 @@ impl Sketch {
     /// The number of distinct values.
     #[pyo3(signature = (*, confidence=0.95))]
     fn count(&self, confidence: f64) -> Result<Estimate> {
-        Ok(Estimate(self.0.count_at(arguments::level(confidence)?)))
+        Ok(Estimate(self.0.count_at(Confidence::new(confidence)?)))
     }
 
     /// The same sketch with the set's exact size, which sharpens overlaps.

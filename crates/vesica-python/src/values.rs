@@ -12,11 +12,12 @@ use pyo3::{
     types::{PyBool, PyBytes, PyFloat, PyInt, PyList, PySet, PyString, PyTuple},
 };
 use pyo3_arrow::input::AnyArray;
-use vesica_input::{Cleaner, SetReader, parse_integer, spell_float};
-use vesica_sketch::{Builder, KeyType, Normalization};
+use vesica_input::{
+    Cleaner, SetReader, parse_integer, spell_decimal, spell_float, spell_timestamp,
+};
 
 use crate::{
-    columns::{self, Sink, respell},
+    columns::{self, Sink},
     error::Result,
 };
 
@@ -54,7 +55,7 @@ pub(crate) fn feed(values: &Bound<'_, PyAny>, sink: &mut (impl Sink + Send)) -> 
 
 /// Calls `take` with a Python value as text, which is empty for a missing value.
 #[inline]
-pub(crate) fn with_text<T>(value: &Bound<'_, PyAny>, take: impl FnOnce(&[u8]) -> T) -> PyResult<T> {
+fn with_text<T>(value: &Bound<'_, PyAny>, take: impl FnOnce(&[u8]) -> T) -> PyResult<T> {
     match value.cast_exact::<PyString>() {
         Ok(text) => Ok(take(text.to_str()?.as_bytes())),
         Err(_) => Ok(take(&spell(value)?)),
@@ -76,10 +77,10 @@ fn spell(value: &Bound<'_, PyAny>) -> PyResult<Vec<u8>> {
     } else {
         match value.get_type().name()?.to_str()? {
             "NoneType" | "NAType" | "NaTType" => Vec::new(),
-            "date" | "datetime" | "Timestamp" => respell(&printed()?, Normalization::DATE),
+            "date" | "datetime" | "Timestamp" => spell_timestamp(&printed()?).into(),
             "datetime64" if printed()? == "NaT" => Vec::new(),
-            "datetime64" => respell(&printed()?, Normalization::DATE),
-            "Decimal" => respell(&printed()?, Normalization::NUMBER),
+            "datetime64" => spell_timestamp(&printed()?).into(),
+            "Decimal" => spell_decimal(&printed()?).into(),
             "UUID" | "time" => printed()?.into(),
             "float32" => spell_float(value.extract::<f32>()?).into(),
             // NumPy's other scalars.
@@ -143,54 +144,4 @@ pub(crate) fn integers(values: &Bound<'_, PyAny>) -> Result<Vec<i64>> {
 
     let mut integers = Integers(Vec::new());
     feed(values, &mut integers).map(|()| integers.0)
-}
-
-/// Fills a sketch's builder, on its quick paths where cleaning allows.
-pub(crate) struct Building<'a> {
-    pub(crate) builder: Builder,
-    pub(crate) reader: &'a SetReader,
-    pub(crate) cleaner: Cleaner,
-}
-
-impl Sink for Building<'_> {
-    fn texts<'a>(&mut self, values: impl Iterator<Item = &'a [u8]>) -> Result {
-        if self.reader.keys == KeyType::Text && self.cleaner.only_trims() {
-            self.builder.extend(values.map(|value| self.cleaner.clean(value)));
-            return Ok(());
-        }
-        let mut cleaned =
-            values.map(|value| self.cleaner.clean(value)).filter(|value| !value.is_empty());
-        Ok(cleaned.try_for_each(|value| {
-            self.reader.hash_value(&value).map(|hash| self.builder.add_hash(hash))
-        })?)
-    }
-
-    fn strings<'a>(&mut self, text: &[u8], values: impl Iterator<Item = &'a [u8]>) -> Result {
-        // One vectorised pass shows that no value has a line end to mend.
-        let has_return = text.iter().fold(false, |any, &byte| any | (byte == b'\r'));
-        if has_return || self.reader.keys != KeyType::Text || !self.cleaner.only_trims() {
-            return self.texts(values);
-        }
-        let mut untrimmed = Vec::new();
-        self.builder.extend(values.map(|value| match value {
-            [first, .., last] if first.is_ascii_graphic() && last.is_ascii_graphic() => value,
-            _ => {
-                untrimmed.push(value);
-                &[]
-            }
-        }));
-        if untrimmed.is_empty() { Ok(()) } else { self.texts(untrimmed.into_iter()) }
-    }
-
-    fn integers(&mut self, values: &[i64]) -> Result {
-        let mut digits = itoa::Buffer::new();
-        match (self.cleaner.only_trims(), self.reader.keys) {
-            (true, KeyType::Int) => self.builder.add_ints(values),
-            (true, _) => values.iter().for_each(|&value| self.builder.add(digits.format(value))),
-            (false, _) => values
-                .iter()
-                .try_for_each(|&value| self.texts([digits.format(value).as_bytes()].into_iter()))?,
-        }
-        Ok(())
-    }
 }

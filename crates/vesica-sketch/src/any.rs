@@ -84,7 +84,7 @@ impl AnySketch {
         match self {
             Self::Kmv(sketch) => sketch.hashes().len(),
             Self::Packed(packed) => packed.entries(),
-            Self::Counted(counted) => counted.entries().count(),
+            Self::Counted(counted) => counted.entries(),
         }
     }
 

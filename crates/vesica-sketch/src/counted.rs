@@ -88,7 +88,7 @@ impl CountedSketch {
 
     /// The plain sketch of the values present.
     pub fn to_sketch(&self) -> Sketch {
-        let present = self.entries().filter(|&(_, copies)| copies > 0).map(|(hash, _)| hash);
+        let present = self.counters().filter(|&(_, copies)| copies > 0).map(|(hash, _)| hash);
         let sketch = Sketch::from_hashes(self.scheme, self.threshold, present.collect());
         sketch
             .and_then(|sketch| sketch.with_k(self.k))
@@ -96,8 +96,13 @@ impl CountedSketch {
     }
 
     /// The hashes with their counters, ascending.
-    pub fn entries(&self) -> impl Iterator<Item = (u64, u64)> {
+    pub fn counters(&self) -> impl Iterator<Item = (u64, u64)> {
         self.counters.iter().map(|(&hash, &copies)| (hash, copies))
+    }
+
+    /// The number of hashes kept.
+    pub fn entries(&self) -> usize {
+        self.counters.len()
     }
 
     /// How the values are hashed.
@@ -124,7 +129,7 @@ impl CountedSketch {
     pub fn to_bytes(&self) -> Vec<u8> {
         seal(Kind::Counted, self.scheme, |bytes| {
             put_words(bytes, &[self.threshold, self.k as u64, self.counters.len() as u64]);
-            self.entries().for_each(|(hash, copies)| put_words(bytes, &[hash, copies]));
+            self.counters().for_each(|(hash, copies)| put_words(bytes, &[hash, copies]));
         })
     }
 

@@ -19,15 +19,18 @@ pub use any::AnySketch;
 pub use counted::CountedSketch;
 pub use envelope::{FORMAT_VERSION, Kind};
 pub use error::Error;
-pub use expression::{Expression, MAX_NESTING, SyntaxError};
+pub use expression::{Expression, SyntaxError};
 pub use kmv::{Builder, DEFAULT_K, MAX_K, Sketch, SketchView, rate_of, threshold_for};
-pub use min_hash::{BBitMinHash, MAX_PERMUTATIONS, MinHash, MinHasher};
+pub use min_hash::{BBitMinHash, MinHash, MinHasher};
 pub use packed::PackedSketch;
 pub use postings::PostingsSketch;
 pub use theta::ThetaVersion;
+// The lower crates' types that this one's functions take or return.
 pub use vesica_estimate::{
-    Confidence, Error as EstimateError, Estimate, Estimator, Overlap, Venn, VennSample,
+    Confidence, Error as EstimateError, Estimate, Estimator, MultiWay, Overlap, PairSample, Size,
+    TwoWay, Venn, VennFit, VennSample,
 };
 pub use vesica_hash::{
-    DEFAULT_SEED, Hasher, KeyType, Normalization, Permutation, Scheme, Shingler,
+    Backend, DEFAULT_SEED, Family, HASH_LIMIT, Hasher, KeyType, Mismatch, Normalization,
+    Permutation, Scheme, Shingler,
 };

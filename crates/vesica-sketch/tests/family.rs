@@ -148,7 +148,7 @@ fn a_syntax_error_points_at_its_place() {
         ("a) ", 1),
         ("a b", 2),
         ("", 0),
-        (&deep, MAX_NESTING),
+        (&deep, Expression::MAX_NESTING),
     ] {
         assert_eq!(text.parse::<Expression>().unwrap_err().place, place, "{text:.20}");
     }
@@ -165,7 +165,7 @@ fn deleting_one_of_two_copies_leaves_the_value() {
     assert_eq!(counted(8, [7]).multiset_union(&counted(8, [7])).unwrap(), twice);
     assert_eq!((twice.delete(hash), twice.count().value), (Ok(()), 1.0));
     assert_eq!((twice.delete(hash), twice.count().value), (Ok(()), 0.0));
-    assert_eq!((twice.delete(hash), twice.entries().count()), (Err(Error::NeverAdded), 1));
+    assert_eq!((twice.delete(hash), twice.counters().count()), (Err(Error::NeverAdded), 1));
 }
 
 #[test]

@@ -160,9 +160,7 @@ pub fn together(sketches: &[&PostingsSketch], confidence: Confidence) -> Result<
         _ => {}
     }
     let mut shared = rarest.below(sampled).to_vec();
-    sketches.iter().for_each(|sketch| {
-        Kernels::detect().intersect_into(&std::mem::take(&mut shared), sketch.front(), &mut shared)
-    });
+    sketches.iter().for_each(|sketch| Kernels::detect().retain_shared(&mut shared, sketch.front()));
     Ok(marked_count(shared.len() as u64, sampled, universe, confidence)?
         .within(0.0, rarest.margin() as f64))
 }

@@ -43,96 +43,117 @@ impl PairQuery {
     }
 }
 
-/// A score, and two terms as their places in order of spelling, the earlier first.
-type Scored = (f64, [usize; 2]);
+/// A term that is frequent enough to be in a pair.
+struct Candidate<'a> {
+    term: Term,
+    name: &'a [u8],
+    sketch: PostingsSketch,
+    /// The permuted documents that its sketch knows about.
+    reach: u64,
+}
+
+/// A score, and two candidates in order of spelling.
+type Scored<'a> = (f64, [&'a Candidate<'a>; 2]);
 
 /// The pairs that occur together more often than by chance, best first.
 pub fn top_pairs(corpus: &Corpus, query: &PairQuery) -> Result<Vec<Association>, Error> {
-    let mut terms = Vec::new();
-    for term in corpus.terms() {
-        if corpus.frequency(term)? >= query.min_count {
-            terms.push((
-                corpus.name(term)?,
-                term,
-                corpus.postings(term, query.k.unwrap_or(usize::MAX))?,
-            ));
-        }
-    }
-    terms.par_sort_unstable_by_key(|term| term.0);
-    let ids = terms
-        .iter()
-        .filter_map(|term| term.2.front().last())
-        .max()
-        .map_or(0, |&last| last as usize + 1);
-    let mut by_document = vec![Vec::new(); ids];
-    for (index, (_, _, sketch)) in (0_u32..).zip(&terms) {
-        sketch.front().iter().for_each(|&id| by_document[id as usize].push(index));
+    let candidates = candidates(corpus, query)?;
+    let last_ids = candidates.iter().filter_map(|candidate| candidate.sketch.front().last());
+    let mut by_document = vec![Vec::new(); last_ids.max().map_or(0, |&last| last as usize + 1)];
+    for (index, candidate) in (0_u32..).zip(&candidates) {
+        candidate.sketch.front().iter().for_each(|&id| by_document[id as usize].push(index));
     }
 
-    let keep_best = |mut scored: Vec<Scored>| {
-        scored.sort_unstable_by(|a, b| b.0.total_cmp(&a.0).then(a.1.cmp(&b.1)));
-        scored.truncate(query.top);
-        scored
-    };
-    let firsts = (0..terms.len())
-        .into_par_iter()
-        .with_min_len(256)
-        .filter(|&a| query.with.is_none_or(|with| with == terms[a].1));
-    let start = || (vec![0_u32; terms.len()], Vec::<Scored>::new(), f64::NEG_INFINITY);
-    let parts = firsts.try_fold(start, |(mut counts, mut best, mut bar), a| {
-        let (mut met, end) = (Vec::new(), if query.with.is_some() { u32::MAX } else { a as u32 });
-        for &id in terms[a].2.front() {
-            for &b in by_document[id as usize]
-                .iter()
-                .take_while(|&&b| b < end)
-                .filter(|&&b| b as usize != a)
-            {
-                met.extend((counts[b as usize] == 0).then_some(b as usize));
-                counts[b as usize] += 1;
+    let firsts = candidates.par_iter().enumerate().with_min_len(256);
+    let firsts = firsts.filter(|(_, first)| query.with.is_none_or(|with| with == first.term));
+    let start = || (vec![0_u32; candidates.len()], Vec::new(), f64::NEG_INFINITY);
+    let parts = firsts.try_fold(start, |(mut counts, mut best, mut bar), (index, a)| {
+        let (mut met, end) =
+            (Vec::new(), if query.with.is_some() { candidates.len() } else { index });
+        for &id in a.sketch.front() {
+            let others = by_document[id as usize].iter().map(|&other| other as usize);
+            for other in others.take_while(|&other| other < end).filter(|&other| other != index) {
+                met.extend((counts[other] == 0).then_some(other));
+                counts[other] += 1;
             }
         }
-        for b in met {
-            let score =
-                score([&terms[a].2, &terms[b].2], std::mem::take(&mut counts[b]).into(), query)?;
-            best.extend(
-                score.filter(|&score| score >= bar).map(|score| (score, [a.min(b), a.max(b)])),
-            );
+        for other in met {
+            let (b, both) = (&candidates[other], std::mem::take(&mut counts[other]));
+            if let Some(score) = score([a, b], both.into(), bar, query)? {
+                best.push((score, if a.name < b.name { [a, b] } else { [b, a] }));
+            }
         }
-        if best.len() / 4 > query.top.max(1000) {
-            best = keep_best(best);
+        if best.len() / 2 > query.top {
+            best = keep_best(best, query.top);
             bar = best.last().map_or(bar, |last| last.0);
         }
         Ok::<_, Error>((counts, best, bar))
     });
-    let best = parts
-        .map(|part| part.map(|part| keep_best(part.1)))
-        .collect::<Result<Vec<_>, _>>()?
-        .concat();
+    let best = parts.map(|part| part.map(|(_, best, _)| best)).collect::<Result<Vec<_>, _>>()?;
 
-    let describe = |(_, pair): Scored| {
-        let [a, b] = pair.map(|index| &terms[index]);
-        let names = [a, b].map(|term| String::from_utf8_lossy(term.0).into()).into();
+    let describe = |(_, [a, b]): Scored<'_>| {
         Ok(Association::new(
-            names,
-            vec![a.2.margin(), b.2.margin()],
-            a.2.two_way(&b.2)?.estimate(query.confidence),
+            [a, b].map(|candidate| String::from_utf8_lossy(candidate.name).into()).into(),
+            vec![a.sketch.margin(), b.sketch.margin()],
+            a.sketch.two_way(&b.sketch)?.estimate(query.confidence),
             corpus.documents(),
         ))
     };
-    keep_best(best).into_iter().map(describe).collect()
+    keep_best(best.concat(), query.top).into_iter().map(describe).collect()
 }
 
-fn score(pair: [&PostingsSketch; 2], both: u64, query: &PairQuery) -> Result<Option<f64>, Error> {
-    let (margins, universe) = (pair.map(PostingsSketch::margin), pair[0].permutation().universe());
-    let sampled = PostingsSketch::sample_size(&pair)?;
-    let shared = if sampled == universe {
-        both as f64
-    } else {
-        let [a, b] = pair.map(|sketch| sketch.below(sampled).len() as u64);
-        TwoWay::new([both, a - both, b - both, sampled + both - a - b], margins, universe)?.exact()
+/// In order of reach. Each is paired with those before it, whose whole fronts are then the sample,
+/// so that only its own front is searched, and stays in the cache.
+fn candidates<'a>(corpus: &'a Corpus, query: &PairQuery) -> Result<Vec<Candidate<'a>>, Error> {
+    let candidate = |term| {
+        if corpus.frequency(term)? < query.min_count {
+            return Ok(None);
+        }
+        let sketch = corpus.postings(term, query.k.unwrap_or(usize::MAX))?;
+        let reach = PostingsSketch::sample_size(&[&sketch])?;
+        Ok(Some(Candidate { term, name: corpus.name(term)?, sketch, reach }))
     };
-    let (margins, universe) = (margins.map(|margin| margin as f64), universe as f64);
-    let counts = shared >= query.min_count as f64 && shared * universe >= margins[0] * margins[1];
-    Ok(counts
-        .then(|| query.by.of(&Measures::new(Estimate::exact(shared), margins, universe)).value))
+    let terms: Vec<_> = corpus.terms().collect();
+    let found = terms.into_par_iter().filter_map(|term| candidate(term).transpose());
+    let mut candidates = found.collect::<Result<Vec<_>, Error>>()?;
+    candidates.sort_by_key(|candidate| candidate.reach);
+    Ok(candidates)
+}
+
+fn keep_best(mut scored: Vec<Scored<'_>>, top: usize) -> Vec<Scored<'_>> {
+    scored.sort_unstable_by(|(a, of_a), (b, of_b)| {
+        b.total_cmp(a).then_with(|| of_a.map(|term| term.name).cmp(&of_b.map(|term| term.name)))
+    });
+    scored.truncate(top);
+    scored
+}
+
+/// The score of a pair that shares `both` sampled documents, if it reaches `bar`.
+fn score(
+    pair: [&Candidate<'_>; 2],
+    both: u64,
+    bar: f64,
+    query: &PairQuery,
+) -> Result<Option<f64>, Error> {
+    let (margins, universe) =
+        (pair.map(|term| term.sketch.margin()), pair[0].sketch.permutation().universe());
+    let score_at = |shared: f64| {
+        let (margins, universe) = (margins.map(|margin| margin as f64), universe as f64);
+        let counts =
+            shared >= query.min_count as f64 && shared * universe >= margins[0] * margins[1];
+        let score = counts
+            .then(|| query.by.of(&Measures::new(Estimate::exact(shared), margins, universe)).value);
+        score.filter(|&score| score >= bar)
+    };
+    let sampled = pair[0].reach.min(pair[1].reach);
+    if sampled == universe {
+        return Ok(score_at(both as f64));
+    }
+    let [a, b] = pair.map(|term| {
+        if term.reach == sampled { term.sketch.front() } else { term.sketch.below(sampled) }.len()
+            as u64
+    });
+    Ok(score_at(
+        TwoWay::new([both, a - both, b - both, sampled + both - a - b], margins, universe)?.exact(),
+    ))
 }

@@ -7,7 +7,7 @@ mod read;
 
 use groups::Groups;
 use rayon::prelude::*;
-pub use read::{Document, read};
+pub use read::{Document, Unit, read};
 use vesica_hash::mix64;
 use vesica_index::Threshold;
 use vesica_kernels::Kernels;

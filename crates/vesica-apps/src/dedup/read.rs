@@ -7,6 +7,17 @@ use vesica_sketch::Shingler;
 
 use crate::Error;
 
+/// What a shingle is a run of.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Unit {
+    /// Whole tokens.
+    #[default]
+    Tokens,
+    /// The tokens' characters, with one space between tokens.
+    Characters,
+}
+
 /// One line or file, as a set.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -26,13 +37,13 @@ impl Document {
         self.line.map_or_else(|| file.clone(), |line| format!("{file}:{line}"))
     }
 
-    /// The shingles of a text: runs of tokens, or with `by_character`, of the tokens' characters.
-    pub fn shingles(text: &[u8], reader: &SetReader, by_character: bool) -> Box<[u64]> {
+    /// The shingles of a text.
+    pub fn shingles(text: &[u8], reader: &SetReader, unit: Unit) -> Box<[u64]> {
         let mut shingler =
             Shingler::new(NonZeroUsize::new(reader.shingle).unwrap_or(NonZeroUsize::MIN));
         let (mut shingles, mut space) = (Vec::with_capacity(text.len() / 4), None);
         reader.tokens.split(text, |token| {
-            if !by_character {
+            if unit == Unit::Tokens {
                 return shingles.extend(shingler.push(reader.hasher.hash_bytes(token)));
             }
             // A stray byte is a character of its own, past those of Unicode.
@@ -48,7 +59,7 @@ impl Document {
                     .replace(u64::from(' '))
                     .into_iter()
                     .chain(characters)
-                    .filter_map(|unit| shingler.push(unit)),
+                    .filter_map(|character| shingler.push(character)),
             );
         });
         shingles.extend(shingler.finish());
@@ -70,7 +81,7 @@ impl AsRef<[u64]> for Document {
 pub fn read(
     files: &[Source],
     reader: &SetReader,
-    by_character: bool,
+    unit: Unit,
 ) -> Result<(Vec<Document>, Vec<vesica_input::Error>), Error> {
     let mut names = HashSet::new();
     if let Some(repeated) = files.iter().find(|file| !names.insert(&file.name)) {
@@ -86,7 +97,7 @@ pub fn read(
         _ => Cut::Lines,
     };
     let add = |part: &mut Vec<_>, line, text: &[u8]| {
-        part.push((line, Document::shingles(text, reader, by_character)))
+        part.push((line, Document::shingles(text, reader, unit)))
     };
     let (mut documents, mut failures, mut file) = (Vec::<Document>::new(), Vec::new(), 0);
     let consume = |_: &Source, event: Event<Vec<_>>| {

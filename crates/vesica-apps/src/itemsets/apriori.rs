@@ -69,9 +69,7 @@ impl Miner {
     pub(super) fn baskets_of(&self, ranks: &[u32]) -> Vec<u32> {
         let mut lists = ranks.iter().rev().map(|&rank| &self.postings[rank as usize]);
         let mut baskets = lists.next().cloned().unwrap_or_default();
-        lists.for_each(|list| {
-            Kernels::detect().intersect_into(&std::mem::take(&mut baskets), list, &mut baskets)
-        });
+        lists.for_each(|list| Kernels::detect().retain_shared(&mut baskets, list));
         baskets
     }
 }

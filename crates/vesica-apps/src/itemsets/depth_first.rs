@@ -10,11 +10,46 @@ use vesica_kernels::{BitSet, Kernels};
 
 use super::{Families, Miner};
 
-/// The items that can extend the current itemset, each with its support and its baskets then.
+/// An item that can extend the current itemset.
+#[derive(Clone, Copy)]
+struct Extension {
+    item: u32,
+    /// The item's row in the [`Matrix`].
+    row: u32,
+    support: u64,
+}
+
+/// For each of some items, which of the baskets being mined hold it.
 #[derive(Default)]
-struct Extensions {
-    items: Vec<(u32, u64)>,
-    bits: Vec<u64>,
+struct Matrix {
+    bits: BitSet,
+    words: usize,
+}
+
+impl Matrix {
+    fn new(rows: usize, baskets: usize) -> Self {
+        // Rows of whole vectors are counted fastest, unless they would be mostly padding.
+        let words = if baskets > 256 { baskets.div_ceil(512) * 8 } else { baskets.div_ceil(64) };
+        Self { bits: BitSet::new(64 * words * rows), words }
+    }
+
+    #[inline]
+    fn insert(&mut self, row: u32, basket: usize) {
+        self.bits.insert(64 * self.words * row as usize + basket);
+    }
+
+    #[inline]
+    fn row(&self, row: u32) -> &[u64] {
+        &self.bits.words()[self.words * row as usize..][..self.words]
+    }
+}
+
+/// The working memory of one depth.
+#[derive(Default)]
+struct Level {
+    baskets: Vec<u64>,
+    supports: Vec<u64>,
+    extensions: Vec<Extension>,
 }
 
 struct Search<'a, 'v, B> {
@@ -23,132 +58,140 @@ struct Search<'a, 'v, B> {
     kernels: Kernels,
     given: Vec<u32>,
     optional: Vec<u32>,
-    /// The length of each bit set, under the current first item.
-    words: usize,
-    spare: Vec<Extensions>,
+    spare: Vec<Level>,
 }
 
 pub(super) fn mine<B>(miner: &Miner, visit: Families<'_, B>) -> ControlFlow<B> {
     let (given, optional, spare) = Default::default();
-    let mut search =
-        Search { miner, visit, kernels: Kernels::detect(), given, optional, words: 0, spare };
+    let mut search = Search { miner, visit, kernels: Kernels::detect(), given, optional, spare };
+    // On dense data, narrowing to each item's baskets costs more than it saves.
     if 4 * miner.ranks.len() > miner.items.len() * miner.baskets() {
-        return search.descend_from_all_baskets();
+        search.within_all_baskets()
+    } else {
+        search.within_each_item()
     }
-    let (mut counts, mut first) = (vec![0_u32; miner.items.len()], Extensions::default());
-    // Ranks ascend within a basket, so those before the current one are a prefix that grows by one.
-    let mut ends = miner.starts.clone();
-    for (rank, baskets) in miner.postings.iter().enumerate() {
-        let support = baskets.len() as u64;
-        let earlier = |id: &u32| &miner.ranks[miner.starts[*id as usize]..ends[*id as usize]];
-        (search.given, search.words) = (vec![rank as u32], baskets.len().div_ceil(64));
-        search.optional.clear();
-        first.items.clear();
-        if miner.max_size > 1 {
-            baskets.iter().flat_map(earlier).for_each(|&other| counts[other as usize] += 1);
-            let mut note = |other: u32, count: u32| match u64::from(count) {
-                count if count == support => search.optional.push(other),
-                count if count >= miner.min_support => first.items.push((other, count)),
-                _ => {}
-            };
-            if baskets.iter().map(|id| earlier(id).len()).sum::<usize>() < rank / 8 {
-                baskets
-                    .iter()
-                    .flat_map(earlier)
-                    .for_each(|&other| note(other, std::mem::take(&mut counts[other as usize])));
-            } else {
-                let mut frequent = Vec::new();
-                search.kernels.find_at_least(
-                    &counts[..rank],
-                    miner.min_support as u32,
-                    &mut frequent,
-                );
-                frequent.into_iter().for_each(|other| note(other, counts[other as usize]));
-                counts[..rank].fill(0);
-            }
-        }
-
-        if miner.max_size > 2 && first.items.len() > 1 {
-            // The rarer come later, where they are combined with the most others and prune the most.
-            first.items.sort_unstable_by_key(|&(other, count)| (std::cmp::Reverse(count), other));
-            // The counters briefly hold each item's row. Row 0 takes the items that have none.
-            (1..).zip(&first.items).for_each(|(row, &(other, _))| counts[other as usize] = row);
-            first.bits.clear();
-            first.bits.resize((first.items.len() + 1) * search.words, 0);
-            for (place, id) in baskets.iter().enumerate() {
-                earlier(id).iter().for_each(|&other| {
-                    first.bits[counts[other as usize] as usize * search.words + place / 64] |=
-                        1 << (place % 64)
-                });
-            }
-            first.bits.drain(..search.words);
-            first.items.iter().for_each(|&(other, _)| counts[other as usize] = 0);
-        }
-        search.descend(&first, support)?;
-        baskets.iter().for_each(|&id| ends[id as usize] += 1);
-    }
-    ControlFlow::Continue(())
 }
 
 impl<B> Search<'_, '_, B> {
-    /// On dense data, narrowing to each item's baskets costs more than it saves.
-    fn descend_from_all_baskets(&mut self) -> ControlFlow<B> {
-        let (all, mut first) = (self.miner.baskets(), Extensions::default());
-        self.words = all.div_ceil(64);
-        for (rank, baskets) in (0..).zip(&self.miner.postings) {
+    fn within_all_baskets(&mut self) -> ControlFlow<B> {
+        let (all, mut first) = (self.miner.baskets(), Vec::new());
+        let mut matrix = Matrix::new(self.miner.items.len(), all);
+        for (item, baskets) in (0..).zip(&self.miner.postings) {
             if baskets.len() == all {
-                self.optional.push(rank);
-                continue;
+                self.optional.push(item);
+            } else {
+                baskets.iter().for_each(|&id| matrix.insert(item, id as usize));
+                first.push(Extension { item, row: item, support: baskets.len() as u64 });
             }
-            let mut bits = BitSet::new(all);
-            baskets.iter().for_each(|&id| _ = bits.insert(id as usize));
-            first.items.push((rank, baskets.len() as u64));
-            first.bits.extend(bits.words());
         }
-        self.descend(&first, all as u64)
+        self.start(&matrix, &first, all as u64)
     }
 
-    /// Visits the current itemset, and then all that extend it.
-    fn descend(&mut self, extensions: &Extensions, support: u64) -> ControlFlow<B> {
+    fn within_each_item(&mut self) -> ControlFlow<B> {
+        let miner = self.miner;
+        let (mut counts, mut first) = (vec![0_u32; miner.items.len()], Vec::new());
+        // Ranks ascend within a basket, so those before the current one are a prefix that grows by one.
+        let mut ends = miner.starts.clone();
+        for (rank, baskets) in miner.postings.iter().enumerate() {
+            let earlier = |id: &u32| &miner.ranks[miner.starts[*id as usize]..ends[*id as usize]];
+            self.given = vec![rank as u32];
+            self.optional.clear();
+            first.clear();
+            if miner.max_size > 1 {
+                self.extend_first(baskets.iter().map(earlier), &mut counts[..rank], &mut first);
+            }
+            let mut matrix = Matrix::default();
+            if miner.max_size > 2 && first.len() > 1 {
+                // The rarer come later, where they are combined with the most others and prune the most.
+                first.sort_unstable_by_key(|next| (std::cmp::Reverse(next.support), next.item));
+                // The counters briefly hold each item's row. Row 0 takes the items that have none.
+                for (row, next) in (1..).zip(&mut first) {
+                    (next.row, counts[next.item as usize]) = (row, row);
+                }
+                matrix = Matrix::new(first.len() + 1, baskets.len());
+                for (place, id) in baskets.iter().enumerate() {
+                    earlier(id)
+                        .iter()
+                        .for_each(|&other| matrix.insert(counts[other as usize], place));
+                }
+                first.iter().for_each(|next| counts[next.item as usize] = 0);
+            }
+            self.start(&matrix, &first, baskets.len() as u64)?;
+            baskets.iter().for_each(|&id| ends[id as usize] += 1);
+        }
+        ControlFlow::Continue(())
+    }
+
+    /// Sorts the items of `baskets` into optional ones and extensions. `counts` are 0 before and after.
+    fn extend_first<'b>(
+        &mut self,
+        baskets: impl ExactSizeIterator<Item = &'b [u32]> + Clone,
+        counts: &mut [u32],
+        extensions: &mut Vec<Extension>,
+    ) {
+        let (all, least, items) =
+            (baskets.len() as u64, self.miner.min_support, baskets.clone().flatten());
+        items.clone().for_each(|&item| counts[item as usize] += 1);
+        let mut note = |item: u32, count: u32| match u64::from(count) {
+            support if support == all => self.optional.push(item),
+            support if support >= least => extensions.push(Extension { item, row: 0, support }),
+            _ => {}
+        };
+        if baskets.map(<[_]>::len).sum::<usize>() < counts.len() / 8 {
+            items.for_each(|&item| note(item, std::mem::take(&mut counts[item as usize])));
+        } else {
+            let mut frequent = Vec::new();
+            self.kernels.find_at_least(counts, least as u32, &mut frequent);
+            frequent.into_iter().for_each(|item| note(item, counts[item as usize]));
+            counts.fill(0);
+        }
+    }
+
+    fn start(&mut self, matrix: &Matrix, extensions: &[Extension], support: u64) -> ControlFlow<B> {
         (self.visit)(&self.given, &self.optional, support)?;
-        let (words, optional_len, mut next) =
-            (self.words, self.optional.len(), self.spare.pop().unwrap_or_default());
-        for (index, &(item, support)) in extensions.items.iter().enumerate() {
+        self.descend(matrix, &vec![u64::MAX; matrix.words], extensions)
+    }
+
+    /// Visits all the itemsets that extend the current one, which lies in `baskets`.
+    fn descend(
+        &mut self,
+        matrix: &Matrix,
+        baskets: &[u64],
+        extensions: &[Extension],
+    ) -> ControlFlow<B> {
+        let (optional_len, mut level) = (self.optional.len(), self.spare.pop().unwrap_or_default());
+        for (index, &Extension { item, row, support }) in extensions.iter().enumerate() {
             self.given.push(item);
-            next.items.clear();
-            next.bits.clear();
+            level.extensions.clear();
             if index > 0 && self.given.len() < self.miner.max_size {
-                let (earlier, ours) =
-                    extensions.bits[..(index + 1) * words].split_at(index * words);
-                let (mut first_kept, mut keep) = (&[][..], |theirs: &[u64]| {
-                    next.bits.extend(ours.iter().zip(theirs).map(|(a, b)| a & b))
-                });
-                for (&(other, _), theirs) in
-                    extensions.items.iter().zip(earlier.chunks_exact(words))
-                {
-                    let count = self.kernels.and_popcount(ours, theirs);
-                    if count == support {
-                        self.optional.push(other);
-                    } else if count >= self.miner.min_support {
-                        next.items.push((other, count));
-                        // A lone extension is combined with nothing, so it needs no bit set.
-                        match next.items.len() {
-                            1 => first_kept = theirs,
-                            2 => [first_kept, theirs].into_iter().for_each(&mut keep),
-                            _ => keep(theirs),
-                        }
+                level.baskets.clear();
+                level.baskets.extend(baskets.iter().zip(matrix.row(row)).map(|(a, b)| a & b));
+                level.supports.clear();
+                let rows = extensions[..index].iter().map(|other| matrix.row(other.row));
+                self.kernels.and_popcounts(&level.baskets, rows, &mut level.supports);
+                for (&other, &together) in extensions.iter().zip(&level.supports) {
+                    if together == support {
+                        self.optional.push(other.item);
+                    } else if together >= self.miner.min_support {
+                        level.extensions.push(Extension { support: together, ..other });
                     }
                 }
             }
-            if next.items.is_empty() {
-                (self.visit)(&self.given, &self.optional, support)?;
-            } else {
-                self.descend(&next, support)?;
+            (self.visit)(&self.given, &self.optional, support)?;
+            match level.extensions[..] {
+                [] => {}
+                // Most branches end in a lone extension, which is combined with nothing.
+                [last] => {
+                    self.given.push(last.item);
+                    (self.visit)(&self.given, &self.optional, last.support)?;
+                    self.given.pop();
+                }
+                _ => self.descend(matrix, &level.baskets, &level.extensions)?,
             }
             self.given.pop();
             self.optional.truncate(optional_len);
         }
-        self.spare.push(next);
+        self.spare.push(level);
         ControlFlow::Continue(())
     }
 }

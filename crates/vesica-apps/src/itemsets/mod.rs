@@ -175,6 +175,11 @@ impl Miner {
         let mut total = 0_u128;
         let flow = self.mine(&mut |given, optional, _| {
             let (mut choices, len) = (Some(1_u128), optional.len());
+            if len <= (self.max_size - given.len()).min(64) {
+                let sum = total.checked_add((1 << len) - u128::from(given.is_empty()));
+                total = sum.unwrap_or(total);
+                return sum.map_or(ControlFlow::Break(()), |_| ControlFlow::Continue(()));
+            }
             for taken in 0..=len.min(self.max_size - given.len()) {
                 let Some(sum) = choices.and_then(|choices| total.checked_add(choices)) else {
                     return ControlFlow::Break(());

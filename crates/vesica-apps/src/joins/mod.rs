@@ -37,11 +37,16 @@ pub fn find(
         .flat_map(|(id, column)| column.sketch.hashes().iter().map(move |&hash| (hash, id)))
         .collect();
     postings.par_sort_unstable();
+    // For each column, the lists of the columns that share each of its values.
+    let mut sharers = vec![Vec::new(); columns.len()];
+    for list in postings.chunk_by(|a, b| a.0 == b.0).filter(|list| list.len() > 1) {
+        list.iter().for_each(|&(_, column)| sharers[column as usize].push(list));
+    }
     let best_first = |a: &(f64, &Column, &Column), b: &(f64, &Column, &Column)| {
         b.0.total_cmp(&a.0).then_with(|| (&a.1.name, &a.2.name).cmp(&(&b.1.name, &b.2.name)))
     };
-    let candidates = |child| {
-        let mut scored = parents(child, columns, &postings, threshold);
+    let candidates = |(child, sharers): (_, Vec<_>)| {
+        let mut scored = parents(child, columns, &sharers, threshold);
         if scored.len() > top {
             scored.select_nth_unstable_by(top, best_first);
             scored.truncate(top);
@@ -49,7 +54,7 @@ pub fn find(
         }
         scored
     };
-    let mut scored: Vec<_> = columns.par_iter().flat_map_iter(candidates).collect();
+    let mut scored: Vec<_> = columns.par_iter().zip(sharers).flat_map_iter(candidates).collect();
     scored.par_sort_unstable_by(best_first);
     let join = |(score, from, to): (f64, _, _)| {
         let pair: [&Column; 2] = [from, to];
@@ -63,17 +68,11 @@ pub fn find(
 fn parents<'a>(
     child: &'a Column,
     columns: &'a [Column],
-    postings: &[(u64, u32)],
+    sharers: &[&[(u64, u32)]],
     threshold: Threshold,
 ) -> Vec<(f64, &'a Column, &'a Column)> {
     let mut shared = vec![0_u32; columns.len()];
-    for &hash in child.sketch.hashes() {
-        let start = postings.partition_point(|posting| posting.0 < hash);
-        postings[start..]
-            .iter()
-            .take_while(|posting| posting.0 == hash)
-            .for_each(|posting| shared[posting.1 as usize] += 1);
-    }
+    sharers.iter().copied().flatten().for_each(|&(_, column)| shared[column as usize] += 1);
     let others = columns
         .iter()
         .zip(shared)

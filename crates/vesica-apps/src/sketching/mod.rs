@@ -4,6 +4,7 @@ mod hint;
 mod values;
 
 pub use hint::Hint;
+use rayon::prelude::*;
 pub use values::{count_copies, delete_copies};
 use vesica_hash::{DEFAULT_SEED, Family};
 use vesica_input::{Input, Location, Monitor, Options, Records, SetReader};
@@ -102,21 +103,17 @@ impl Sketching {
             }
         }
         let keep = self.keep.unwrap_or_else(|| keep_to_match(sets.iter().flatten()));
-        for (i, opened) in opened.into_iter().enumerate() {
-            let records = match opened {
-                Opened::Saved(_) => continue,
-                Opened::Pipe(records) => *records,
-                Opened::File => Records::open(&inputs[i], &reader.options)?,
+        let sketch = |(i, (opened, loaded)): (usize, (Opened, Option<SketchedSet>))| {
+            let records = match (opened, loaded) {
+                (_, Some(loaded)) => return Ok(loaded),
+                (Opened::Pipe(records), None) => *records,
+                (_, None) => Records::open(&inputs[i], &reader.options)?,
             };
-            sets[i] = Some(self.sketch_raw(
-                &inputs[i],
-                records,
-                &reader,
-                keep,
-                self.distinct.contains(&i),
-            )?);
-        }
-        let sets: Vec<_> = sets.into_iter().flatten().collect();
+            self.sketch_raw(&inputs[i], records, &reader, keep, self.distinct.contains(&i))
+        };
+        // Only one thread at a time can read a file, so the files are read side by side too.
+        let sets: Vec<_> = opened.into_par_iter().zip(sets).enumerate().map(sketch).collect();
+        let sets = sets.into_iter().collect::<Result<Vec<_>, Error>>()?;
         check_alike(&sets).map(|()| sets)
     }
 
@@ -192,13 +189,7 @@ impl Sketching {
                 (count_copies(records, reader, vesica_sketch::MAX_K)?.into(), Vec::new())
             }
             _ => {
-                let blank =
-                    if let Keep::Smallest(k) = keep { Builder::new(k)? } else { Builder::exact() };
-                let blank = blank
-                    .hasher(reader.hasher)
-                    .keys(reader.keys)
-                    .normalization(reader.options.normalization);
-                let (builder, head) = values::fill(records, reader, &blank)?;
+                let (builder, head) = values::fill(records, reader, &builder_for(reader, keep)?)?;
                 let sketch =
                     if is_distinct { builder.finish_distinct() } else { Ok(builder.finish()) };
                 (sketch.map_err(|source| Error::InSet { set: name.clone(), source })?.into(), head)
@@ -211,6 +202,12 @@ impl Sketching {
 /// The scheme of the hashes that `reader` makes.
 pub fn scheme_of(reader: &SetReader) -> Scheme {
     reader.hasher.scheme().with_keys(reader.keys).with_normalization(reader.options.normalization)
+}
+
+/// An empty builder for the hashes that `reader` makes.
+pub fn builder_for(reader: &SetReader, keep: Keep) -> Result<Builder, Error> {
+    let builder = if let Keep::Smallest(k) = keep { Builder::new(k)? } else { Builder::exact() };
+    Ok(builder.hasher(reader.hasher).keys(reader.keys).normalization(reader.options.normalization))
 }
 
 /// Enough for the largest of the saved sketches.

@@ -5,7 +5,7 @@ use std::ffi::OsString;
 use clap::builder::{OsStringValueParser, RangedU64ValueParser, TypedValueParser};
 use vesica_index::Threshold;
 use vesica_input::Location;
-use vesica_sketch::{Confidence, KeyType, MAX_K, Normalization};
+use vesica_sketch::{Confidence, MAX_K};
 
 type Parsed<T> = Result<T, String>;
 
@@ -33,7 +33,7 @@ pub(crate) fn k() -> RangedU64ValueParser<usize> {
     RangedU64ValueParser::new().range(1..=MAX_K as u64)
 }
 
-pub(crate) fn at_least_one() -> RangedU64ValueParser<usize> {
+pub(crate) fn at_least_one<T: TryFrom<u64> + Clone + Send + Sync>() -> RangedU64ValueParser<T> {
     RangedU64ValueParser::new().range(1..)
 }
 
@@ -61,16 +61,4 @@ pub(super) fn delimiter(text: &str) -> Parsed<u8> {
         &[byte] if !b"\"\r\n\0".contains(&byte) => Ok(byte),
         _ => Err("expected one ASCII character, other than a quote or a line end".into()),
     }
-}
-
-pub(super) fn normalization(text: &str) -> Parsed<Normalization> {
-    Normalization::parse(text)
-        .ok_or("expected some of case,unicode,number,date, or all or none".into())
-}
-
-pub(super) fn key_type(text: &str) -> Parsed<KeyType> {
-    [KeyType::Text, KeyType::Int]
-        .into_iter()
-        .find(|keys| keys.to_string() == text)
-        .ok_or("the choices are text and int".into())
 }

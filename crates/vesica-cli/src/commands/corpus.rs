@@ -56,11 +56,6 @@ pub(crate) struct Build {
 impl Corpus {
     pub(super) fn run(self, context: &Context) -> Result {
         let Self::Build(build) = self;
-        if build.sets == Sets::Columns {
-            return Err(Error::usage(
-                "a document is a line or a file; to take each cell of a column, give FILE:COLUMN",
-            ));
-        }
         let (options, mut settings) = (build.reading.options(context), CorpusSettings::default());
         (settings.max_gap, settings.gap_k, settings.seed, settings.budget) =
             (build.max_gap, build.k, build.seed, build.budget);
@@ -74,7 +69,7 @@ impl Corpus {
                 &sources.files,
                 &options,
                 build.tokens,
-                build.sets == Sets::Files,
+                build.sets,
             )?;
             let has_read_any = sources.add_failures(failures);
             Ok::<_, Error>(has_read_any.then(|| writer.commit()).transpose()?)

@@ -2,7 +2,7 @@
 
 use std::{io::Write, path::PathBuf};
 
-use vesica_apps::dedup::{self, Document};
+use vesica_apps::dedup::{self, Document, Unit};
 use vesica_index::Threshold;
 use vesica_input::{Location, Options, Problem, Records, Source};
 
@@ -55,7 +55,8 @@ impl Dedup {
             }
         }
         let (documents, groups) = context.with_progress(sources.bytes(), || {
-            let (documents, failures) = dedup::read(&sources.files, &reader, self.characters)?;
+            let unit = if self.characters { Unit::Characters } else { Unit::Tokens };
+            let (documents, failures) = dedup::read(&sources.files, &reader, unit)?;
             sources.failures.extend(failures);
             dedup::group(&documents, self.threshold).map(|groups| (documents, groups))
         })?;

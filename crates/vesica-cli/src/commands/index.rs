@@ -3,7 +3,9 @@
 use std::path::{Path, PathBuf};
 
 use vesica_apps::indexing;
-use vesica_index::{Budget, Commit, Corpus, IndexKind, SetIndex, SetInfo, SetSettings, SetWriter};
+use vesica_index::{
+    Budget, Commit, Corpus, IndexInfo, IndexKind, SetIndex, SetSettings, SetWriter,
+};
 use vesica_input::SetReader;
 
 use crate::{
@@ -106,7 +108,7 @@ impl Index {
                     reader_for(writer.settings(), &adding.hashing, &adding.reading, context)?;
                 let Splitting { sets, tokens, shingle } = adding.splitting;
                 if tokens.is_some_and(|tokens| tokens != reader.tokens)
-                    || shingle.is_some_and(|width| usize::from(width.get()) != reader.shingle)
+                    || shingle.is_some_and(|width| usize::from(width) != reader.shingle)
                 {
                     let (tokens, shingle) = (reader.tokens.name(), reader.shingle);
                     return Err(Error::Data(format!(
@@ -219,7 +221,7 @@ fn report(commit: &Commit, settings: &SetSettings, context: &Context) -> Result 
     Rows::one(context.format, row)
 }
 
-fn info(info: SetInfo, settings: &SetSettings) -> Vec<(&'static str, Cell)> {
+fn info(info: IndexInfo, settings: &SetSettings) -> Vec<(&'static str, Cell)> {
     vec![
         ("sets", Cell::count(info.sets)),
         ("elements", Cell::count(info.elements)),

@@ -2,10 +2,10 @@
 
 use std::{ffi::OsString, path::PathBuf, str::FromStr};
 
-use vesica_apps::near::{self, Distance, Ticks};
+use vesica_apps::near::{self, Distance, Method, Ticks};
 use vesica_index::Corpus;
 
-use vesica_sketch::gapped::Gaps;
+use vesica_sketch::gapped::{Gaps, Shifts};
 
 use crate::{
     Error, Result,
@@ -127,8 +127,14 @@ impl Near {
             })?;
         let gaps = Gaps::new(distances[0], distances[1])?;
         let max_gap = distances.get(2).map_or(gaps.reach(), |max_gap| max_gap.unsigned_abs());
-        if self.sampling.sampling().is_some() {
+        if let Some(sampling) = self.sampling.sampling() {
             gaps.check(max_gap)?;
+            let most = Shifts::Root.max_gap();
+            if sampling.method == Method::Shifted && max_gap > most {
+                return Err(Error::Usage(format!(
+                    "shifted sketches answer gaps up to {most}, not {max_gap}; use --method blocks"
+                )));
+            }
         }
         Ok((near::Near::of_positions(positions, max_gap, self.sampling.sampling())?, gaps, unit))
     }

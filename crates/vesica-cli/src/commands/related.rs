@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use vesica_apps::related::{Finder, RelatedQuery};
+use vesica_apps::related::{Finder, Rank, RelatedQuery};
 use vesica_index::Corpus;
 use vesica_sketch::gapped::Gaps;
 
@@ -26,16 +26,16 @@ pub(crate) struct Related {
     /// The word
     word: String,
     /// Within D words on either side
-    #[arg(long, group = "gaps", value_name = "D")]
-    around: Option<std::num::NonZeroU32>,
+    #[arg(long, group = "gaps", value_name = "D", value_parser = at_least_one::<u32>())]
+    around: Option<u32>,
     /// Up to D words after it, or from LO to HI, which may be negative
     #[arg(long, group = "gaps", value_name = "D|LO..HI", allow_hyphen_values = true)]
     within: Option<Within>,
     /// At most N words
-    #[arg(long, value_name = "N", default_value_t = 10, value_parser = at_least_one())]
+    #[arg(long, value_name = "N", default_value_t = 10, value_parser = at_least_one::<usize>())]
     top: usize,
     /// Rank by the pairs, or by how many times more they are than by chance
-    #[arg(long, value_enum, default_value = "count")]
+    #[arg(long, value_name = "count|lift", default_value = "count")]
     by: Rank,
     /// Leave out words with fewer pairs [default: 1, or 5 by lift]
     #[arg(long, value_name = "N")]
@@ -47,19 +47,13 @@ pub(crate) struct Related {
     sampling: GapSampling,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, clap::ValueEnum)]
-enum Rank {
-    Count,
-    Lift,
-}
-
 impl Related {
     pub(super) fn run(self, context: &Context) -> Result {
-        let around = self.around.map_or(0, |around| i64::from(around.get()));
+        let around = self.around.map_or(0, Into::into);
         let gaps = self.within.map_or(Ok(Gaps::new(-around, around)?), Within::between_words)?;
-        let mut query = RelatedQuery::new(gaps, self.top);
-        query.by_lift = self.by == Rank::Lift;
-        query.min_count = self.min_count.unwrap_or(if query.by_lift { 5 } else { 1 });
+        let mut query = RelatedQuery::top(self.top, gaps);
+        query.by = self.by;
+        query.min_count = self.min_count.unwrap_or(if self.by == Rank::Lift { 5 } else { 1 });
         (query.sampling, query.rerank, query.confidence) =
             (self.sampling.sampling(), self.rerank, context.confidence);
 

@@ -39,7 +39,7 @@ pub(crate) struct Search {
     #[arg(long, value_name = "SCORE")]
     threshold: Option<Threshold>,
     /// At most N sets [default: 10, unless there is a threshold]
-    #[arg(long, value_name = "N", value_parser = at_least_one())]
+    #[arg(long, value_name = "N", value_parser = at_least_one::<usize>())]
     top: Option<usize>,
     /// The score
     #[arg(long, value_name = "containment|jaccard|overlap", default_value = "containment")]

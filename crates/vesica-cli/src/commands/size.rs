@@ -6,7 +6,7 @@ use vesica_sketch::{Confidence, MAX_K, Sketch};
 
 use crate::{
     Error, Result,
-    args::share,
+    args::{at_least_one, share},
     context::Context,
     output::{Cell, Rows},
 };
@@ -37,8 +37,8 @@ pub(crate) struct Size {
     #[arg(long, value_name = "D")]
     universe: Option<u64>,
     /// The error must hold for this many estimates at once
-    #[arg(long, value_name = "N", default_value = "1")]
-    comparisons: std::num::NonZeroU32,
+    #[arg(long, value_name = "N", default_value = "1", value_parser = at_least_one::<u32>())]
+    comparisons: u32,
 }
 
 impl Size {
@@ -46,10 +46,9 @@ impl Size {
         if self.error.value() == 0.0 || self.ratio.is_nan() || self.ratio < 1.0 {
             return Err(Error::usage("--error must be above 0, and --ratio at least 1"));
         }
-        let each = Confidence::new(
-            1.0 - (1.0 - context.confidence.level()) / f64::from(self.comparisons.get()),
-        )
-        .map_err(Error::usage)?;
+        let each =
+            Confidence::new(1.0 - (1.0 - context.confidence.level()) / f64::from(self.comparisons))
+                .map_err(Error::usage)?;
         let cv = self.error.value() / each.z();
         let k = match (self.intersection, &self.sizes[..]) {
             (Some(shared), &[a, b]) => sizing::sampling_rate(shared, [a, b], self.universe, cv)

@@ -1,6 +1,11 @@
 //! One value of a result, and how each format shows it.
 
-use serde_json::{Value, json};
+use std::{
+    fmt::{Display, Write},
+    io,
+};
+
+use serde_json::Number;
 use vesica_sketch::Estimate;
 
 use super::{escape, number};
@@ -36,17 +41,15 @@ impl Cell {
     pub(super) fn write_json(&self, out: &mut String) {
         match self {
             Self::Empty => out.push_str("null"),
-            Self::Flag(flag) => out.push_str(&flag.to_string()),
-            Self::Text(text) => out.push_str(&escape::in_json(&json!(text).to_string())),
-            Self::Count(count) => out.push_str(&count.to_string()),
-            Self::Number(value) => out.push_str(&json_number(*value).to_string()),
+            Self::Flag(flag) => append(flag, out),
+            Self::Text(text) => escape::write_json(text, out),
+            Self::Count(count) => append(count, out),
+            Self::Number(value) => write_number(*value, out),
             Self::Amount(estimate) | Self::Share(estimate) | Self::Measure(estimate) => {
-                let [value, low, high] =
-                    [estimate.value, estimate.low, estimate.high].map(json_number);
-                out.push_str(&format!(
-                    r#"{{"estimate":{value},"low":{low},"high":{high},"exact":{}}}"#,
-                    estimate.exact
-                ));
+                write_json_object(
+                    ["estimate", "low", "high", "exact"].into_iter().zip(&parts_of(*estimate)),
+                    out,
+                )
             }
             Self::List(cells) => {
                 out.push('[');
@@ -63,16 +66,20 @@ impl Cell {
     }
 
     /// An estimate takes four columns.
-    pub(super) fn to_csv(&self) -> Vec<String> {
-        match self {
-            Self::Amount(estimate) | Self::Share(estimate) | Self::Measure(estimate) => {
-                let numbers = [estimate.value, estimate.low, estimate.high]
-                    .map(|value| json_number(value).to_string());
-                numbers.into_iter().chain([estimate.exact.to_string()]).collect()
-            }
-            Self::Count(count) => vec![count.to_string()],
-            Self::Number(value) => vec![json_number(*value).to_string()],
-            _ => vec![escape::for_csv(&self.joined(";"))],
+    pub(super) fn write_csv(
+        &self,
+        scratch: &mut String,
+        out: &mut csv::Writer<impl io::Write>,
+    ) -> csv::Result<()> {
+        if let Some(estimate) = self.estimate() {
+            return parts_of(estimate).iter().try_for_each(|part| part.write_csv(scratch, out));
+        }
+        scratch.clear();
+        self.write_plainly(";", scratch);
+        if self.is_numeric() {
+            out.write_field(scratch)
+        } else {
+            out.write_field(&*escape::for_csv(scratch))
         }
     }
 
@@ -86,26 +93,38 @@ impl Cell {
                 [number::grouped(count as f64, 0), String::new()]
             }
             Self::Number(value) => [number::plain(*value), String::new()],
-            _ => [escape::for_terminal(&self.joined(", ")).into(), String::new()],
+            _ => {
+                let mut text = String::with_capacity(64);
+                self.write_plainly(", ", &mut text);
+                [escape::for_terminal(&text).into(), String::new()]
+            }
+        }
+    }
+
+    pub(super) fn estimate(&self) -> Option<Estimate> {
+        match *self {
+            Self::Amount(estimate) | Self::Share(estimate) | Self::Measure(estimate) => {
+                Some(estimate)
+            }
+            _ => None,
         }
     }
 
     pub(super) fn is_numeric(&self) -> bool {
-        matches!(
-            self,
-            Self::Count(_) | Self::Number(_) | Self::Amount(_) | Self::Share(_) | Self::Measure(_)
-        )
+        matches!(self, Self::Count(_) | Self::Number(_)) || self.estimate().is_some()
     }
 
-    fn joined(&self, separator: &str) -> String {
+    fn write_plainly(&self, separator: &str, out: &mut String) {
         match self {
-            Self::Flag(flag) => flag.to_string(),
-            Self::Text(text) => text.clone(),
-            Self::Count(count) => count.to_string(),
+            Self::Flag(_) | Self::Count(_) | Self::Number(_) => self.write_json(out),
+            Self::Text(text) => out.push_str(text),
             Self::List(cells) => {
-                cells.iter().map(|cell| cell.joined(separator)).collect::<Vec<_>>().join(separator)
+                for (index, cell) in cells.iter().enumerate() {
+                    out.extend((index > 0).then_some(separator));
+                    cell.write_plainly(separator, out);
+                }
             }
-            _ => String::new(),
+            _ => {}
         }
     }
 }
@@ -123,7 +142,19 @@ pub(super) fn write_json_object<'a>(
     out.push('}');
 }
 
+fn parts_of(Estimate { value, low, high, exact, .. }: Estimate) -> [Cell; 4] {
+    [Cell::Number(value), Cell::Number(low), Cell::Number(high), Cell::Flag(exact)]
+}
+
 /// A whole number has no point.
-fn json_number(value: f64) -> Value {
-    if value == value.trunc() && value.abs() < 9e15 { json!(value as i64) } else { json!(value) }
+fn write_number(value: f64, out: &mut String) {
+    let is_whole = value as i64 as f64 == value && value.abs() < 9e15;
+    match if is_whole { Some(Number::from(value as i64)) } else { Number::from_f64(value) } {
+        Some(number) => append(number, out),
+        None => out.push_str("null"),
+    }
+}
+
+fn append(value: impl Display, out: &mut String) {
+    _ = write!(out, "{value}");
 }

@@ -13,7 +13,7 @@ fn replace(
     is_replaced: impl Fn(char) -> bool,
     by: impl Fn(char) -> String,
 ) -> Cow<'_, str> {
-    if !text.contains(&is_replaced) {
+    if !text.chars().any(&is_replaced) {
         return text.into();
     }
     text.chars().map(|c| if is_replaced(c) { by(c) } else { c.into() }).collect::<String>().into()
@@ -27,19 +27,33 @@ pub(crate) fn as_text(bytes: &[u8]) -> String {
         .collect()
 }
 
+/// Most names are printable ASCII, which this finds on vector lanes.
+fn is_printable(text: &str) -> bool {
+    text.bytes().fold(true, |all, byte| all & matches!(byte, b' '..=b'~'))
+}
+
 pub(crate) fn for_terminal(text: &str) -> Cow<'_, str> {
-    replace(text, is_hazard, |c| c.escape_default().collect())
+    if is_printable(text) {
+        text.into()
+    } else {
+        replace(text, is_hazard, |c| c.escape_default().collect())
+    }
 }
 
 /// JSON allows some control characters unescaped, and a terminal would obey them.
-pub(super) fn in_json(json: &str) -> Cow<'_, str> {
-    replace(json, is_hazard, |c| format!("\\u{:04x}", u32::from(c)))
+pub(super) fn write_json(text: &str, out: &mut String) {
+    if is_printable(text) && !text.bytes().any(|byte| byte == b'"' || byte == b'\\') {
+        return out.extend(["\"", text, "\""]);
+    }
+    let json = serde_json::Value::from(text).to_string();
+    out.push_str(&replace(&json, is_hazard, |c| format!("\\u{:04x}", u32::from(c))));
 }
 
 /// A spreadsheet takes a leading apostrophe to mean text, never a formula.
-pub(super) fn for_csv(text: &str) -> String {
-    let guard = if text.trim_start().starts_with(['=', '+', '-', '@']) { "'" } else { "" };
-    format!("{guard}{}", for_terminal(text))
+pub(super) fn for_csv(text: &str) -> Cow<'_, str> {
+    let (is_formula, shown) =
+        (text.trim_start().starts_with(['=', '+', '-', '@']), for_terminal(text));
+    if is_formula { format!("'{shown}").into() } else { shown }
 }
 
 pub(crate) fn for_xml(text: &str) -> String {

@@ -5,6 +5,7 @@ pub(crate) mod escape;
 mod file;
 pub(crate) mod number;
 mod rows;
+mod table;
 
 use std::{fmt::Display, io::Write};
 

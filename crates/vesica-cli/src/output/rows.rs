@@ -2,16 +2,10 @@
 
 use std::io::{self, BufWriter, Stdout, Write};
 
-use unicode_width::UnicodeWidthStr;
-
-use super::{Cell, Format, cell::write_json_object};
+use super::{Cell, Format, cell::write_json_object, table::Table};
 use crate::Result;
 
-/// A table's columns are sized from this many rows, so that a long result still streams.
-const MEASURED_ROWS: usize = 1000;
-
-/// A longer cell overflows its column instead of widening it.
-const MAX_WIDTH: usize = 70;
+const BUFFER_BYTES: usize = 1 << 16;
 
 /// A column of a result.
 #[derive(Clone, Copy, Debug)]
@@ -22,7 +16,7 @@ pub(crate) enum Field {
 }
 
 impl Field {
-    fn name(self) -> &'static str {
+    pub(super) fn name(self) -> &'static str {
         let (Self::Plain(name) | Self::Estimate(name)) = self;
         name
     }
@@ -41,61 +35,74 @@ impl Field {
 }
 
 pub(crate) struct Rows {
-    format: Format,
     fields: Vec<Field>,
-    out: BufWriter<Stdout>,
-    /// A table's first rows, until the widths are known.
-    waiting: Vec<Vec<Cell>>,
-    /// For each column: the widths of its values and of its intervals, and whether it is numeric.
-    layout: Option<Vec<([usize; 2], bool)>>,
+    sink: Sink,
+    scratch: String,
+}
+
+enum Sink {
+    Json(BufWriter<Stdout>),
+    Csv(Box<csv::Writer<Stdout>>),
+    Table(Table, BufWriter<Stdout>),
 }
 
 impl Rows {
     pub(crate) fn new(format: Format, fields: &[Field]) -> Result<Self> {
-        let mut rows = Self {
-            format,
-            fields: fields.into(),
-            out: BufWriter::new(io::stdout()),
-            waiting: Vec::new(),
-            layout: None,
+        let buffered = || BufWriter::with_capacity(BUFFER_BYTES, io::stdout());
+        let sink = match format {
+            Format::Json => Sink::Json(buffered()),
+            Format::Csv => {
+                let mut out = csv::WriterBuilder::new()
+                    .buffer_capacity(BUFFER_BYTES)
+                    .from_writer(io::stdout());
+                out.write_record(fields.iter().flat_map(|field| field.csv_names()))
+                    .map_err(to_io)?;
+                Sink::Csv(out.into())
+            }
+            _ => Sink::Table(Table::default(), buffered()),
         };
-        if format == Format::Csv {
-            rows.write_csv(fields.iter().flat_map(|field| field.csv_names()))?;
-        }
-        Ok(rows)
+        Ok(Self { fields: fields.into(), sink, scratch: String::new() })
     }
 
-    pub(crate) fn push(&mut self, cells: impl Into<Vec<Cell>>) -> Result {
-        let cells = cells.into();
-        match self.format {
-            Format::Json => {
-                let mut line = String::new();
+    pub(crate) fn push(&mut self, cells: impl AsRef<[Cell]> + Into<Vec<Cell>>) -> Result {
+        let Self { fields, sink, scratch } = self;
+        match sink {
+            Sink::Json(out) => {
+                scratch.clear();
                 write_json_object(
-                    self.fields.iter().map(|field| field.name()).zip(&cells),
-                    &mut line,
+                    fields.iter().map(|field| field.name()).zip(cells.as_ref()),
+                    scratch,
                 );
-                writeln!(self.out, "{line}")?;
+                scratch.push('\n');
+                out.write_all(scratch.as_bytes())?;
             }
-            Format::Csv => self.write_csv(cells.iter().flat_map(Cell::to_csv))?,
-            _ => {
-                self.waiting.push(cells);
-                if self.layout.is_some() || self.waiting.len() == MEASURED_ROWS {
-                    self.write_waiting()?;
-                }
+            Sink::Csv(out) => {
+                cells
+                    .as_ref()
+                    .iter()
+                    .try_for_each(|cell| cell.write_csv(scratch, out))
+                    .map_err(to_io)?;
+                out.write_record(None::<&str>).map_err(to_io)?;
             }
+            Sink::Table(table, out) => table.push(cells.into(), fields, out)?,
         }
         Ok(())
     }
 
-    pub(crate) fn finish(mut self) -> Result {
-        self.write_waiting()?;
-        Ok(self.out.flush()?)
+    pub(crate) fn finish(self) -> Result {
+        Ok(match self.sink {
+            Sink::Json(mut out) => out.flush(),
+            Sink::Csv(mut out) => out.flush(),
+            Sink::Table(mut table, mut out) => {
+                table.write_waiting(&self.fields, &mut out).and_then(|()| out.flush())
+            }
+        }?)
     }
 
     /// Prints a result of one row. A table shows it as a list.
     pub(crate) fn one(format: Format, row: Vec<(&'static str, Cell)>) -> Result {
         let field = |(name, cell): &(&'static str, Cell)| {
-            if cell.to_csv().len() > 1 { Field::Estimate(name) } else { Field::Plain(name) }
+            if cell.estimate().is_some() { Field::Estimate(name) } else { Field::Plain(name) }
         };
         if format != Format::Table {
             let mut rows = Self::new(format, &row.iter().map(field).collect::<Vec<_>>())?;
@@ -113,58 +120,12 @@ impl Rows {
         }
         Ok(())
     }
+}
 
-    fn write_csv(&mut self, texts: impl Iterator<Item = String>) -> io::Result<()> {
-        let mut line = csv::WriterBuilder::new().buffer_capacity(256).from_writer(Vec::new());
-        line.write_record(texts)?;
-        self.out.write_all(&line.into_inner().map_err(|error| error.into_error())?)
-    }
-
-    fn write_waiting(&mut self) -> io::Result<()> {
-        let mut lines: Vec<Vec<[String; 2]>> =
-            self.waiting.iter().map(|row| row.iter().map(Cell::to_table).collect()).collect();
-        if self.layout.is_none() && !lines.is_empty() {
-            if self.fields.iter().any(|field| !field.name().is_empty()) {
-                lines.insert(
-                    0,
-                    self.fields
-                        .iter()
-                        .map(|field| [field.name().replace('_', " "), String::new()])
-                        .collect(),
-                );
-            }
-            let measure = |column: usize| {
-                let width = |part: usize| {
-                    lines
-                        .iter()
-                        .map(|line| line[column][part].width().min(MAX_WIDTH))
-                        .max()
-                        .unwrap_or(0)
-                };
-                ([width(0), width(1)], self.waiting.iter().any(|row| row[column].is_numeric()))
-            };
-            self.layout = Some((0..self.fields.len()).map(measure).collect());
-        }
-        for line in lines {
-            let mut text = String::new();
-            for ([value, interval], &([width, interval_width], is_numeric)) in
-                line.iter().zip(self.layout.iter().flatten())
-            {
-                let pad =
-                    |shown: &str, width: usize| " ".repeat(width.saturating_sub(shown.width()));
-                text += &if is_numeric {
-                    pad(value, width) + value
-                } else {
-                    value.clone() + &pad(value, width)
-                };
-                if interval_width > 0 {
-                    text += &format!(" {interval}{}", pad(interval, interval_width));
-                }
-                text += "  ";
-            }
-            writeln!(self.out, "{}", text.trim_end())?;
-        }
-        self.waiting.clear();
-        Ok(())
+/// The crate's own conversion would hide a closed pipe.
+fn to_io(error: csv::Error) -> io::Error {
+    match error.kind() {
+        csv::ErrorKind::Io(cause) => io::Error::new(cause.kind(), error.to_string()),
+        _ => error.into(),
     }
 }

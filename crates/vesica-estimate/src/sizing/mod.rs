@@ -1,10 +1,10 @@
 //! How large a sample must be for a wanted error, and how to share a budget among sets.
 
-mod budget;
+mod allowance;
 
 use std::f64::consts::PI;
 
-pub use budget::Budget;
+pub use allowance::Allowance;
 
 use crate::{
     Confidence, Error,

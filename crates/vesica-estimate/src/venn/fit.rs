@@ -2,7 +2,7 @@
 
 use super::VennSample;
 use crate::{
-    Confidence, Error, Estimate, Estimator, MAX_WAYS, MultiWay,
+    Confidence, Error, Estimate, Estimator, MAX_WAYS, MultiWay, Overlap,
     estimate::ratio,
     interval::{marked, propagate, scale_up},
 };
@@ -23,6 +23,16 @@ pub struct Venn {
     pub containment: Vec<Estimate>,
     /// The estimator used. It is the plain, margin-free one above [`MAX_WAYS`] sets.
     pub estimator: Estimator,
+}
+
+impl Venn {
+    /// The same in the form for a pair, if there are two sets.
+    pub fn to_pair(&self) -> Option<Overlap> {
+        let Self { intersection, union, jaccard, .. } = *self;
+        let [sizes, containment] =
+            [&self.sizes, &self.containment].map(|each| each[..].try_into().ok());
+        Some(Overlap { sizes: sizes?, intersection, union, jaccard, containment: containment? })
+    }
 }
 
 impl VennSample {

@@ -99,6 +99,13 @@ impl<'a> List<'a> {
         })
     }
 
+    /// The same list, read from `words`, which hold its ids as bits. It has more than three.
+    #[inline]
+    pub(crate) fn as_bitmap(&self, words: &'a [u64]) -> Self {
+        let shape = ListShape { dense: self.count, ..self.shape };
+        Self { shape, count: self.count, start: BitReader { words, at: 0 } }
+    }
+
     /// Visits the ids below `limit`, ascending.
     #[inline(always)]
     pub(crate) fn for_each_below(&self, limit: usize, mut visit: impl FnMut(usize)) {

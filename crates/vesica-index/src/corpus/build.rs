@@ -14,7 +14,7 @@ use crate::{
     Error,
     coding::{BitWriter, ListShape},
     names,
-    store::{Entry, SegmentWriter, archive},
+    store::{SegmentEntry, SegmentWriter, archive},
 };
 
 /// Many lists in one vector.
@@ -91,7 +91,7 @@ pub(super) fn write(
     settings: &CorpusSettings,
     other_bytes: u64,
     mut out: SegmentWriter,
-) -> Result<Entry, Error> {
+) -> Result<SegmentEntry, Error> {
     let (text, name_bytes) = number_terms(documents, &mut out)?;
     let meta = Meta {
         documents: text.starts.len() as u32 - 1,

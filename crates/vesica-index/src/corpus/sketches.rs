@@ -1,7 +1,7 @@
 //! The stored sketches: the fronts of postings, and block sketches of positions.
 
 use rayon::prelude::*;
-use vesica_estimate::sizing::Budget;
+use vesica_estimate::sizing::Allowance;
 use vesica_hash::HASH_LIMIT;
 use vesica_sketch::{
     MAX_K,
@@ -146,7 +146,7 @@ fn fill(
         let least = std::iter::successors(Some(WANTED_LEAST), |least| Some(least / 2))
             .find(takes_half)
             .unwrap_or(0);
-        let coded = encode(&Budget::new(total, least, u64::MAX)?.proportional(&lens)?)?;
+        let coded = encode(&Allowance::new(total, least, u64::MAX)?.proportional(&lens)?)?;
         let filled = size_of_val(&coded.words[..]) as f64 / room.max(1) as f64;
         if filled <= 1.0 && coded.words.len() >= best.words.len() {
             best = coded;

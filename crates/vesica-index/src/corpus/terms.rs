@@ -199,9 +199,7 @@ impl<'a> TermSearcher<'a> {
                     .zip(other.unwrap_or_default())
                     .for_each(|(word, other)| *word &= other),
                 (Hits::Ids(ids), Some(other)) => ids.retain(|&id| BitSet::test(other, id as usize)),
-                (Hits::Ids(ids), None) => {
-                    Kernels::detect().intersect_into(&std::mem::take(ids), &list.to_vec(), ids)
-                }
+                (Hits::Ids(ids), None) => Kernels::detect().retain_shared(ids, &list.to_vec()),
             }
         }
         Ok(hits)

@@ -7,7 +7,7 @@ use indexmap::IndexSet;
 
 use super::{Corpus, CorpusSettings, build, layout::SEPARATOR};
 use crate::{
-    Error, Hasher, IndexKind,
+    Budget, Error, Hasher, IndexKind,
     store::{Folder, Manifest},
 };
 
@@ -55,7 +55,7 @@ impl CorpusWriter {
                 "the largest gap must be below 2^31, and a gap sketch's k from 1 to 2^26",
             ));
         }
-        settings.budget.map(|budget| budget.to_string().parse::<crate::Budget>()).transpose()?;
+        settings.budget.map(Budget::checked).transpose()?;
         let text = Documents { stream: vec![SEPARATOR], ..Documents::default() };
         Ok(Self { folder: Folder::create(folder.as_ref())?, settings, text, checkpoint: 1 })
     }

@@ -11,7 +11,7 @@ use crate::{
     Error,
     coding::{BitReader, BitWriter, List, ListShape, gamma_bits, width_of},
     names,
-    store::{Section, Segment, SegmentWriter},
+    store::{Section, Segment, SegmentWriter, warm},
 };
 
 const ENTRIES: usize = names::SECTIONS;
@@ -236,15 +236,13 @@ impl Dictionary {
         let (mut buckets, sections) = (Vec::with_capacity(hashes.len().min(64)), sections(segment));
         found.reserve(hashes.len());
         for hashes in hashes.chunks(64) {
-            // Touching the buckets before any is scanned lets their cache misses overlap.
             for &hash in hashes {
                 let (zone, bucket, remainder) = self.coding.place(hash);
                 if self.coding.zone_bits[zone] > 0 {
-                    let bucket = self.bucket(&sections, zone, bucket)?;
-                    std::hint::black_box(bucket.reader.words.first().copied());
-                    buckets.push((hash, remainder, bucket));
+                    buckets.push((hash, remainder, self.bucket(&sections, zone, bucket)?));
                 }
             }
+            warm(buckets.iter().map(|(.., bucket)| bucket.reader.words));
             for (hash, wanted, mut bucket) in buckets.drain(..) {
                 while let Some((remainder, sets, is_complete)) = self.next(&mut bucket) {
                     if remainder >= wanted {

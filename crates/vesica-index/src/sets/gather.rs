@@ -70,7 +70,7 @@ impl Counters {
     }
 
     /// Finds the ids below `limit` that are in at least `need` lists, and their counts. `need` is
-    /// above 0.
+    /// above 0. An id that `enough` others beat may be left out.
     ///
     /// Such a set must be in one of the shortest lists: those that are left when the `need - 1`
     /// longest are put aside. If these name few sets, only those sets are followed up.
@@ -78,6 +78,7 @@ impl Counters {
         &mut self,
         lists: &mut [List<'_>],
         need: u32,
+        enough: usize,
         limit: usize,
         ids: &mut Vec<u32>,
     ) {
@@ -90,7 +91,16 @@ impl Counters {
         let (prefix, rest) = lists.split_at(spare + 1);
         if has_few_sets || 8 * prefix.iter().map(|list| list.count).sum::<u64>() > limit as u64 {
             self.add_all(lists, limit);
-            return self.at_least(need, ids);
+            // A pass over the counters is cheap beside ranking all that it finds, so the bar starts high.
+            let mut bar = if enough < limit / 8 { lists.len() as u32 / 2 } else { 0 };
+            loop {
+                self.at_least(bar.max(need), ids);
+                if ids.len() >= enough || bar <= need {
+                    return;
+                }
+                ids.clear();
+                bar = bar / 3 * 2;
+            }
         }
 
         prefix.iter().for_each(|list| self.add(list, 0, limit));
@@ -118,7 +128,7 @@ impl Counters {
 
 /// `retain` without a branch.
 #[inline]
-fn keep(ids: &mut Vec<u32>, is_kept: impl Fn(u32) -> bool) {
+pub(super) fn keep(ids: &mut Vec<u32>, is_kept: impl Fn(u32) -> bool) {
     let mut len = 0;
     for index in 0..ids.len() {
         let id = ids[index];

@@ -47,7 +47,7 @@ impl SetSettings {
 /// The size of an index.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
-pub struct SetInfo {
+pub struct IndexInfo {
     /// The sets that can be found.
     pub sets: u64,
     /// The sum of their sizes.
@@ -64,7 +64,7 @@ pub struct SetInfo {
     pub exact: bool,
 }
 
-impl SetInfo {
+impl IndexInfo {
     pub(super) fn of(segments: &[SetSegment], bytes: u64) -> Self {
         Self {
             sets: segments.iter().map(SetSegment::live_sets).sum(),
@@ -111,8 +111,8 @@ impl SetIndex {
     }
 
     /// Its size.
-    pub fn info(&self) -> SetInfo {
-        SetInfo::of(&self.segments, self.bytes)
+    pub fn info(&self) -> IndexInfo {
+        IndexInfo::of(&self.segments, self.bytes)
     }
 
     /// The name and size of every set, in no particular order.

@@ -3,17 +3,20 @@
 //! A sampled segment keeps its most frequent elements for every set (GB-KMV's buffer), and any
 //! other element for the sets whose threshold its hash lies below.
 
+mod bitmaps;
 mod build;
 mod dictionary;
 mod gather;
 mod index;
 mod query;
+mod rank;
+mod runs;
 mod score;
 mod search;
 mod segment;
 mod writer;
 
-pub use index::{SetIndex, SetInfo, SetSettings};
+pub use index::{IndexInfo, SetIndex, SetSettings};
 pub use query::{By, Match, Query, Search};
 pub use search::Searcher;
 pub use writer::{Commit, SetId, SetWriter};

@@ -21,6 +21,11 @@ pub(super) struct Evidence {
 }
 
 impl Evidence {
+    /// The elements that [`Evidence::overlap`] counts for each match in the sample.
+    pub(super) fn weight(rest: u64, sampled: u64) -> f64 {
+        1.0 + (rest - sampled) as f64 / (sampled + 2) as f64
+    }
+
     #[inline]
     pub(super) fn is_exact(&self) -> bool {
         self.sampled == self.rest && self.by_chance == 0.0

@@ -1,41 +1,30 @@
-//! Answering a query: gather candidates in each segment, score them, and rank the best.
-
-use vesica_hash::HASH_LIMIT;
+//! Answering a query: in each segment, count what the sets share with it, and rank the best.
 
 use super::{
     By, Match, Query, Search, SetIndex,
     dictionary::{Entry, HASH_BITS},
-    gather::Counters,
+    gather::{Counters, keep},
+    rank::Tally,
     score::{Evidence, Intervals},
     segment::SetSegment,
 };
-use crate::{Error, Estimate};
+use crate::{Error, coding::List};
 
 /// Searches one index, on one thread, reusing its working memory.
 #[derive(Debug)]
 pub struct Searcher<'a> {
     index: &'a SetIndex,
-    /// Matches in complete lists, and in sampled ones.
-    certain: Counters,
-    matched: Counters,
     entries: Vec<Entry<'a>>,
-    candidates: Vec<u32>,
+    /// The lists that name every set which holds their element.
+    complete: Vec<List<'a>>,
+    tally: Tally,
     intervals: Intervals,
-}
-
-/// The query as one segment sees it.
-struct Probe {
-    /// The hashes that only a sample can speak for, ascending, and how many they stand for.
-    sample: Vec<u64>,
-    rest: u64,
-    /// The chance matches to expect for each element of a set.
-    chance: f64,
 }
 
 impl<'a> Searcher<'a> {
     pub(super) fn new(index: &'a SetIndex) -> Self {
-        let (certain, matched, entries, candidates, intervals) = Default::default();
-        Self { index, certain, matched, entries, candidates, intervals }
+        let (entries, complete, tally, intervals) = Default::default();
+        Self { index, entries, complete, tally, intervals }
     }
 
     /// The sets that match, by descending score and then by name.
@@ -43,8 +32,8 @@ impl<'a> Searcher<'a> {
         query.scheme.map(|scheme| self.index.settings.scheme.combine(scheme)).transpose()?;
         let (size, mut matches) = (query.sketch.count_at(search.confidence), Vec::new());
         for segment in &self.index.segments {
-            let probe = self.gather(segment, query, size.value.round() as u64, search)?;
-            self.rank(segment, &probe, size, search, &mut matches)?;
+            self.gather(segment, query, size.value, search)?;
+            self.tally.rank(segment, size, search, &mut self.intervals, &mut matches)?;
         }
         if self.index.segments.len() > 1 {
             let score = |found: &Match<'_>| match search.by {
@@ -57,172 +46,96 @@ impl<'a> Searcher<'a> {
         Ok(matches)
     }
 
-    /// Fills the counters, and lists every set that might match.
+    /// Fills the tally, and lists in it every set that might match.
     fn gather(
         &mut self,
         segment: &'a SetSegment,
         query: &Query,
-        size: u64,
+        size: f64,
         search: &Search,
-    ) -> Result<Probe, Error> {
-        let (coding, ids) = (&segment.dictionary.coding, segment.ids() as usize);
-        let need = match (search.threshold, search.by) {
-            (None, _) => 1,
-            (Some(threshold), By::Overlap) => threshold.least_of(1),
-            (Some(threshold), _) => threshold.least_of(size),
-        };
-        let need = u32::try_from(need).unwrap_or(u32::MAX);
-        let mut hashes: Vec<u64> =
-            query.sketch.hashes().iter().map(|&hash| coding.truncate(hash)).collect();
-        hashes.dedup();
+    ) -> Result<(), Error> {
+        let (coding, tally) = (&segment.dictionary.coding, &mut self.tally);
+        tally.sample.clear();
+        tally.sample.extend(query.sketch.hashes().iter().map(|&hash| coding.truncate(hash)));
+        tally.sample.dedup();
         self.entries.clear();
-        segment.dictionary.find(&segment.file, &hashes, &mut self.entries)?;
-        self.candidates.clear();
-        self.certain.reset(ids);
+        segment.dictionary.find(&segment.file, &tally.sample, &mut self.entries)?;
 
+        // Of a sampled query, even a complete list gives only a sample.
         let is_whole = query.sketch.is_complete();
-        let mut complete: Vec<_> = self
-            .entries
-            .iter()
-            .filter(|entry| is_whole && entry.is_complete)
-            .map(|entry| entry.sets)
-            .collect();
-        let rest = if is_whole && segment.is_exact() {
-            let large_enough =
-                segment.sizes.first_after(|size| size >= need.into()).map_or(ids, |id| id as usize);
-            self.certain.find(&mut complete, need.max(1), large_enough, &mut self.candidates);
-            hashes.clear();
-            0
-        } else {
-            self.matched.reset(ids);
-            for entry in self.entries.iter().filter(|entry| !(is_whole && entry.is_complete)) {
-                let first = segment.thresholds.first_after(|threshold| threshold <= entry.hash);
-                self.matched.add(&entry.sets, first.map_or(ids, |id| id as usize), ids);
-            }
-            if !complete.is_empty() {
-                self.certain.add_all(&complete, ids);
-                self.certain.at_least(need, &mut self.candidates);
-                self.candidates.retain(|&id| self.matched.get(id) == 0);
-                let mut buffered = self.entries.iter().filter(|entry| entry.is_complete).peekable();
-                hashes.retain(|&hash| buffered.next_if(|entry| entry.hash == hash).is_none());
-            }
-            self.candidates.extend(self.matched.touched());
-            if is_whole { hashes.len() as u64 } else { size.max(hashes.len() as u64) }
-        };
-        if need == 0 {
-            self.candidates = (0..segment.ids()).collect();
+        self.complete.clear();
+        if is_whole {
+            let complete = self.entries.iter().filter(|entry| entry.is_complete);
+            self.complete.extend(complete.map(|entry| segment.bitmaps.quickest(entry)));
         }
-        let chance = if coding.key_bits < HASH_BITS {
-            size as f64 / (1_u64 << coding.key_bits) as f64
+
+        // No score reaches the threshold with a smaller overlap than `least`.
+        let whole = if search.by == By::Overlap { 1.0 } else { size };
+        let least = search.threshold.map_or(0.0, |threshold| threshold.value() * whole);
+        let need = search.threshold.map_or(1, |threshold| threshold.least_of(whole.round() as u64));
+        let need = u32::try_from(need).unwrap_or(u32::MAX);
+        tally.candidates.clear();
+        tally.certain.reset(segment.ids() as usize);
+        tally.chance = if coding.key_bits < HASH_BITS {
+            size.round() / (1_u64 << coding.key_bits) as f64
         } else {
             0.0
         };
-        Ok(Probe { sample: hashes, rest, chance })
-    }
-
-    #[inline]
-    fn evidence(&self, segment: &SetSegment, probe: &Probe, id: u32) -> Evidence {
-        let size = segment.sizes.get(id);
-        let mut evidence = Evidence {
-            certain: self.certain.get(id).into(),
-            rest: probe.rest,
-            size,
-            ..Evidence::default()
-        };
-        if !probe.sample.is_empty() {
-            let threshold = segment.thresholds.get(id);
-            let sampled = if threshold == HASH_LIMIT {
-                probe.sample.len()
-            } else {
-                probe.sample.partition_point(|&hash| hash < threshold)
-            };
-            (evidence.sampled, evidence.matched) =
-                (sampled as u64, u64::from(self.matched.get(id)).min(sampled as u64));
+        if is_whole && segment.is_exact() {
+            self.count_exactly(segment, need.max(1), search);
+        } else {
+            self.count_sample(segment, (!is_whole).then_some(size.round() as u64), need, least);
         }
-        Evidence { by_chance: probe.chance * size as f64, ..evidence }
-    }
-
-    /// What a candidate is ranked by, if it reaches the threshold.
-    #[inline]
-    fn score(
-        &self,
-        segment: &SetSegment,
-        probe: &Probe,
-        size: f64,
-        search: &Search,
-        id: u32,
-    ) -> Option<f64> {
-        if segment.is_exact() && probe.rest == 0 && search.by != By::Jaccard && size > 0.0 {
-            // Gathering has already applied the threshold.
-            return Some(self.certain.get(id).into());
-        }
-        let evidence = self.evidence(segment, probe, id);
-        let overlap = evidence.overlap().min(size);
-        let whole = match search.by {
-            By::Containment => size,
-            By::Jaccard => size + evidence.size as f64 - overlap,
-            By::Overlap => 1.0,
-        };
-        let is_match = search
-            .threshold
-            .map_or(overlap > 0.0, |threshold| threshold.is_reached(overlap, whole));
-        is_match.then(|| if search.by == By::Jaccard { overlap / whole } else { overlap })
-    }
-
-    fn rank(
-        &mut self,
-        segment: &'a SetSegment,
-        probe: &Probe,
-        size: Estimate,
-        search: &Search,
-        matches: &mut Vec<Match<'a>>,
-    ) -> Result<(), Error> {
-        // One integer for each hit, which sorts by descending score and then by name.
-        let mut hits: Vec<u128> = Vec::new();
-        for &id in self.candidates.iter().filter(|&&id| segment.is_live(id)) {
-            if let Some(score) = self.score(segment, probe, size.value, search, id) {
-                hits.push(
-                    u128::from(!score.to_bits()) << 64
-                        | u128::from(segment.names().rank(id)?) << 32
-                        | u128::from(id),
-                );
-            }
-        }
-        if let Some(top) = search.top.filter(|&top| top < hits.len()) {
-            hits.select_nth_unstable(top);
-            hits.truncate(top);
-        }
-        hits.sort_unstable();
-
-        matches.reserve(hits.len());
-        for hit in hits {
-            let evidence = self.evidence(segment, probe, hit as u32);
-            let name = segment.name_at_rank((hit >> 32) as u32)?;
-            if size.exact && evidence.is_exact() {
-                let shared = evidence.overlap();
-                let [overlap, containment, jaccard] =
-                    [1.0, size.value.max(1.0), size.value + evidence.size as f64 - shared]
-                        .map(|whole| Estimate::exact(shared / whole));
-                matches.push(Match { name, size: evidence.size, overlap, containment, jaccard });
-                continue;
-            }
-            let mut overlap =
-                self.intervals.overlap(&evidence, search.confidence)?.within(0.0, size.value);
-            let containment = overlap.share_of(size.value);
-            let mut jaccard =
-                overlap.map(|shared| shared / (size.value + evidence.size as f64 - shared));
-            if !size.exact {
-                // The query's own size is uncertain too, by the same share.
-                let [below, above] = [size.value - size.low, size.high - size.value]
-                    .map(|spread| spread / size.value.max(1.0));
-                overlap = overlap
-                    .widened(below * overlap.value, above * overlap.high.max(1.0))
-                    .within(0.0, evidence.size as f64);
-                jaccard =
-                    jaccard.widened(below * jaccard.value, above * jaccard.high).within(0.0, 1.0);
-            }
-            matches.push(Match { name, size: evidence.size, overlap, containment, jaccard });
+        if need == 0 {
+            self.tally.candidates = (0..segment.ids()).collect();
         }
         Ok(())
+    }
+
+    fn count_exactly(&mut self, segment: &SetSegment, need: u32, search: &Search) {
+        let tally = &mut self.tally;
+        let large_enough = segment.sizes.count_while(|size| size >= need.into());
+        let enough = search.top.filter(|_| search.by != By::Jaccard).unwrap_or(usize::MAX);
+        let enough = enough.saturating_add(segment.entry.removed.len());
+        tally.certain.find(&mut self.complete, need, enough, large_enough, &mut tally.candidates);
+        tally.sample.clear();
+        tally.rest = 0;
+    }
+
+    /// `sampled_size` is the size of a query that is itself a sample.
+    fn count_sample(
+        &mut self,
+        segment: &SetSegment,
+        sampled_size: Option<u64>,
+        need: u32,
+        least: f64,
+    ) {
+        let (tally, ids) = (&mut self.tally, segment.ids() as usize);
+        tally.matched.reset(ids);
+        for entry in
+            self.entries.iter().filter(|entry| sampled_size.is_some() || !entry.is_complete)
+        {
+            let first = segment.thresholds.count_while(|threshold| threshold <= entry.hash);
+            tally.matched.add(&entry.sets, first, ids);
+        }
+        if !self.complete.is_empty() {
+            tally.certain.add_all(&self.complete, ids);
+            tally.certain.at_least(need, &mut tally.candidates);
+            keep(&mut tally.candidates, |id| tally.matched.get(id) == 0);
+            let mut buffered = self.entries.iter().filter(|entry| entry.is_complete).peekable();
+            tally.sample.retain(|&hash| buffered.next_if(|entry| entry.hash == hash).is_none());
+        }
+        tally.rest = sampled_size.unwrap_or(0).max(tally.sample.len() as u64);
+
+        // A match stands for the most elements in the sets of the lowest threshold. Most sets fall
+        // short even so, and need not be scored.
+        let lowest = segment.thresholds.get(0);
+        let fewest = tally.sample.partition_point(|&hash| hash < lowest);
+        let (weight, least) = (Evidence::weight(tally.rest, fewest as u64), least * (1.0 - 1e-9));
+        tally.candidates.extend(tally.matched.touched());
+        let (certain, matched): (&Counters, &Counters) = (&tally.certain, &tally.matched);
+        keep(&mut tally.candidates, |id| {
+            f64::from(certain.get(id)) + weight * f64::from(matched.get(id)) >= least
+        });
     }
 }

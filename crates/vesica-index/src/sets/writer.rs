@@ -2,17 +2,17 @@
 
 use std::path::Path;
 
-use foldhash::fast::RandomState;
+use foldhash::{HashSet, fast::RandomState};
 use indexmap::IndexSet;
 
 use super::{
-    SetIndex, SetInfo, SetSettings,
+    IndexInfo, SetIndex, SetSettings,
     build::{self, Contents, Sorter},
     segment::SetSegment,
 };
 use crate::{
-    Error,
-    store::{Entry, Folder, Manifest},
+    Budget, Error, Hasher,
+    store::{Folder, Manifest, SegmentEntry},
 };
 
 /// A set that is being added.
@@ -24,7 +24,7 @@ pub struct SetId(u32);
 #[non_exhaustive]
 pub struct Commit {
     /// The index as it now is.
-    pub info: SetInfo,
+    pub info: IndexInfo,
     /// The sets added.
     pub added: u64,
     /// The names of the sets that added ones took the place of.
@@ -42,6 +42,9 @@ pub struct SetWriter {
     names: IndexSet<Box<str>, RandomState>,
     discarded: Vec<u32>,
     sorter: Sorter,
+    /// The hashes of the names in the first few segments, for [`SetWriter::adopt`].
+    name_hashes: HashSet<u64>,
+    hashed_segments: usize,
 }
 
 impl SetWriter {
@@ -50,7 +53,7 @@ impl SetWriter {
 
     /// Starts a new index. It replaces one that is in the folder, but never anything else.
     pub fn create(folder: impl AsRef<Path>, settings: SetSettings) -> Result<Self, Error> {
-        settings.budget.map(|budget| budget.to_string().parse::<crate::Budget>()).transpose()?;
+        settings.budget.map(Budget::checked).transpose()?;
         Ok(Self::new(Folder::create(folder.as_ref())?, settings, Vec::new()))
     }
 
@@ -69,6 +72,8 @@ impl SetWriter {
             segments,
             names: IndexSet::default(),
             discarded: Vec::new(),
+            name_hashes: HashSet::default(),
+            hashed_segments: 0,
             sorter,
         }
     }
@@ -125,9 +130,19 @@ impl SetWriter {
     /// Takes in the segments of an index that was built elsewhere, with the same hash.
     pub fn adopt(&mut self, other: &SetIndex) -> Result<(), Error> {
         self.settings.scheme.combine(other.settings.scheme)?;
+        // The segments are searched only for a name whose hash is taken, so many of them cost little.
+        let hash = |name: &str| Hasher::default().hash_bytes(name.as_bytes());
+        for segment in &self.segments[self.hashed_segments..] {
+            for id in segment.live_ids() {
+                self.name_hashes.insert(hash(segment.name(id)?));
+            }
+            self.hashed_segments += 1;
+        }
         for set in other.sets() {
             let (name, _) = set?;
-            for segment in &self.segments {
+            for segment in
+                self.segments.iter().take_while(|_| self.name_hashes.contains(&hash(name)))
+            {
                 segment.find(name)?.map_or(Ok(()), |_| Err(Error::DuplicateName(name.into())))?;
             }
         }
@@ -149,7 +164,7 @@ impl SetWriter {
     }
 
     fn finish(self, must_compact: bool) -> Result<Commit, Error> {
-        let Self { mut folder, settings, mut segments, names, mut discarded, sorter } = self;
+        let Self { mut folder, settings, mut segments, names, mut discarded, sorter, .. } = self;
         let (memory, mut commit) = (sorter.memory, Commit::default());
         discarded.sort_unstable();
         for (_, name) in (0..).zip(&names).filter(|(id, _)| discarded.binary_search(id).is_err()) {
@@ -160,9 +175,10 @@ impl SetWriter {
         segments.retain(|segment| segment.live_sets() > 0);
 
         let mut manifest = settings.to_manifest();
-        let manifest_bytes = Manifest { segments: vec![Entry::default()], ..manifest.clone() }
-            .to_bytes()?
-            .len() as u64;
+        let manifest_bytes =
+            Manifest { segments: vec![SegmentEntry::default()], ..manifest.clone() }
+                .to_bytes()?
+                .len() as u64;
         let write =
             |contents: Contents, has_budget: bool, folder: &mut Folder, commit: &mut Commit| {
                 let budget = settings.budget.filter(|_| has_budget);
@@ -186,10 +202,10 @@ impl SetWriter {
             manifest.segments = segments.iter().map(|segment| segment.entry.clone()).collect();
             let bytes = manifest.to_bytes()?.len() as u64
                 + manifest.segments.iter().map(|entry| entry.bytes).sum::<u64>();
-            Ok::<_, Error>(SetInfo::of(segments, bytes))
+            Ok::<_, Error>(IndexInfo::of(segments, bytes))
         };
         commit.info = list(&segments)?;
-        let SetInfo { elements, bytes, name_bytes, removed, .. } = commit.info;
+        let IndexInfo { elements, bytes, name_bytes, removed, .. } = commit.info;
         // Removing alone never forces a compaction, which could fail for want of budget.
         let is_over = (commit.added > 0 || removed == 0 || must_compact)
             && settings

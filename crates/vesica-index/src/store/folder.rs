@@ -6,7 +6,7 @@ use std::{
     path::{Path, PathBuf},
 };
 
-use super::{Entry, IndexKind, Manifest, Segment, SegmentWriter};
+use super::{IndexKind, Manifest, Segment, SegmentEntry, SegmentWriter};
 use crate::Error;
 
 const MANIFEST: &str = "vesica.manifest";
@@ -121,15 +121,19 @@ impl Folder {
     }
 
     /// Brings in a segment of another index, without copying it if the file system allows.
-    pub(crate) fn adopt(&mut self, segment: &Segment, entry: &Entry) -> Result<Entry, Error> {
+    pub(crate) fn adopt(
+        &mut self,
+        segment: &Segment,
+        entry: &SegmentEntry,
+    ) -> Result<SegmentEntry, Error> {
         let number = self.next_number()?;
         let path = segment_path(&self.path, number);
         let copy = |_| fs::copy(segment.path(), &path).and_then(|_| File::open(&path)?.sync_all());
         fs::hard_link(segment.path(), &path).or_else(copy).map_err(Error::io(&path))?;
-        Ok(Entry { number, ..entry.clone() })
+        Ok(SegmentEntry { number, ..entry.clone() })
     }
 
-    pub(crate) fn open_segment(&self, entry: &Entry) -> Result<Segment, Error> {
+    pub(crate) fn open_segment(&self, entry: &SegmentEntry) -> Result<Segment, Error> {
         Segment::open(segment_path(&self.path, entry.number), entry)
     }
 

@@ -27,12 +27,12 @@ pub(crate) struct Manifest {
     pub(crate) budget: Option<String>,
     pub(crate) min_size: u64,
     pub(crate) labels: Vec<(String, String)>,
-    pub(crate) segments: Vec<Entry>,
+    pub(crate) segments: Vec<SegmentEntry>,
 }
 
 /// One segment, as the manifest knows it.
 #[derive(Archive, Clone, Debug, Default, Deserialize, Serialize)]
-pub(crate) struct Entry {
+pub(crate) struct SegmentEntry {
     pub(crate) number: u64,
     pub(crate) bytes: u64,
     pub(crate) checksum: u32,

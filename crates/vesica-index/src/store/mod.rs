@@ -10,7 +10,7 @@ use std::path::Path;
 
 pub(crate) use folder::{Folder, Snapshot};
 pub use manifest::IndexKind;
-pub(crate) use manifest::{Entry, Manifest};
+pub(crate) use manifest::{Manifest, SegmentEntry};
 use rkyv::{
     Archive, Deserialize, Serialize,
     api::high::{HighDeserializer, HighSerializer, HighValidator},
@@ -19,7 +19,7 @@ use rkyv::{
     ser::allocator::ArenaHandle,
     util::AlignedVec,
 };
-pub(crate) use segment::{Section, Segment};
+pub(crate) use segment::{Section, Segment, warm};
 pub(crate) use segment_writer::SegmentWriter;
 
 use crate::Error;

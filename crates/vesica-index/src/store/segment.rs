@@ -14,14 +14,14 @@ use bytemuck::Pod;
 use memmap2::Mmap;
 use rkyv::{Archive, Deserialize, Serialize};
 
-use super::{Entry, check_header, map::map, restore};
+use super::{SegmentEntry, check_header, map::map, restore};
 use crate::{Error, coding::BitReader};
 
 pub(super) const MAGIC: &[u8; 8] = b"\x89VSG\r\n\x1a\n";
 pub(super) const PAGE_BYTES: usize = 4096;
 
 #[derive(Archive, Debug, Default, Deserialize, Serialize)]
-pub(super) struct Contents {
+pub(super) struct TableOfContents {
     /// The start and end of each section.
     pub(super) sections: Vec<[u64; 2]>,
     /// What the kind of index needs to make sense of them.
@@ -32,14 +32,14 @@ pub(super) struct Contents {
 pub(crate) struct Segment {
     path: PathBuf,
     map: Mmap,
-    contents: Contents,
+    contents: TableOfContents,
     /// Where the pages end and their checksums start.
     paged_len: usize,
     is_checked: Box<[AtomicBool]>,
 }
 
 impl Segment {
-    pub(super) fn open(path: PathBuf, entry: &Entry) -> Result<Self, Error> {
+    pub(super) fn open(path: PathBuf, entry: &SegmentEntry) -> Result<Self, Error> {
         let damaged = |cause| Error::damaged(&path, cause);
         let map = map(&path).map_err(|error| match error.kind() {
             ErrorKind::NotFound => damaged("it is missing"),
@@ -57,7 +57,7 @@ impl Segment {
         };
         let (paged_len, contents) =
             trailer().ok_or_else(|| damaged("its length or checksum does not match"))?;
-        let contents: Contents = restore(contents, &path)?;
+        let contents: TableOfContents = restore(contents, &path)?;
         if !contents
             .sections
             .iter()
@@ -176,4 +176,14 @@ impl<'a> Section<'a> {
             at: range.start % 64,
         })
     }
+}
+
+/// Reads both ends of each slice, in a loop so tight that their cache misses overlap.
+#[inline]
+pub(crate) fn warm<'a, T: Pod + Into<u64>>(slices: impl Iterator<Item = &'a [T]>) {
+    let ends = |slice: &[T]| match slice {
+        [first, ..] => (*first).into() ^ slice[slice.len() - 1].into(),
+        [] => 0,
+    };
+    std::hint::black_box(slices.fold(0, |all, slice| all ^ ends(slice)));
 }

@@ -9,8 +9,8 @@ use std::{
 use bytemuck::Pod;
 
 use super::{
-    Entry, archive, header,
-    segment::{Contents, MAGIC, PAGE_BYTES},
+    SegmentEntry, archive, header,
+    segment::{MAGIC, PAGE_BYTES, TableOfContents},
 };
 use crate::Error;
 
@@ -26,7 +26,7 @@ pub(crate) struct SegmentWriter {
     buffer: Vec<u8>,
     len: u64,
     checksums: Vec<u32>,
-    contents: Contents,
+    contents: TableOfContents,
     current: usize,
 }
 
@@ -38,7 +38,7 @@ impl SegmentWriter {
 
     pub(crate) fn dry_run() -> Self {
         let buffer = header(MAGIC);
-        let (len, contents) = (buffer.len() as u64, Contents::default());
+        let (len, contents) = (buffer.len() as u64, TableOfContents::default());
         Self {
             file: None,
             path: PathBuf::new(),
@@ -84,7 +84,7 @@ impl SegmentWriter {
     }
 
     /// Ends the file and syncs it.
-    pub(crate) fn finish(mut self, meta: Vec<u8>) -> Result<Entry, Error> {
+    pub(crate) fn finish(mut self, meta: Vec<u8>) -> Result<SegmentEntry, Error> {
         self.align();
         self.flush(self.buffer.len()).map_err(Error::io(&self.path))?;
         self.contents.meta = meta;
@@ -99,7 +99,7 @@ impl SegmentWriter {
         if let Some(file) = &mut self.file {
             file.write_all(&tail).and_then(|()| file.sync_all()).map_err(Error::io(&self.path))?;
         }
-        Ok(Entry {
+        Ok(SegmentEntry {
             number: self.number,
             bytes: self.len + tail.len() as u64,
             checksum,

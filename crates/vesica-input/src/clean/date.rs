@@ -37,15 +37,23 @@ pub(crate) fn spell(moment: DateTime) -> String {
     }
 }
 
+/// A date or time that a program printed in ISO 8601's form, as a value.
+pub fn spell_timestamp(text: &str) -> String {
+    moment(text).map_or_else(|| text.into(), spell)
+}
+
 /// Nanoseconds since 1970 of a date or time with one reading, such as ISO 8601's.
 ///
 /// A time without an offset is taken as UTC.
 pub fn parse_timestamp(text: &str) -> Option<i128> {
-    let moment = match parse(text)? {
-        [Some(a), Some(b)] if a != b => return None,
-        [a, b] => a.or(b)?,
-    };
-    Offset::UTC.to_timestamp(moment).ok().map(Timestamp::as_nanosecond)
+    Offset::UTC.to_timestamp(moment(text)?).ok().map(Timestamp::as_nanosecond)
+}
+
+fn moment(text: &str) -> Option<DateTime> {
+    match parse(text)? {
+        [Some(a), Some(b)] if a != b => None,
+        [a, b] => a.or(b),
+    }
 }
 
 fn parse(text: &str) -> Option<[Option<DateTime>; 2]> {
@@ -63,7 +71,10 @@ fn parse(text: &str) -> Option<[Option<DateTime>; 2]> {
 fn parse_date(text: &str) -> Option<[Option<Date>; 2]> {
     let mut parts = text.split(['-', '/', '.', ' ', ',']).filter(|part| !part.is_empty());
     let (a, b, c) = (parts.next()?, parts.next()?, parts.next()?);
-    if parts.next().is_some() || !text.starts_with(a) {
+    if parts.next().is_some()
+        || !text.starts_with(a)
+        || !c.starts_with(|first: char| first.is_ascii_digit())
+    {
         return None;
     }
     let date = |year: &str, month: Option<i8>, day: &str| {

@@ -6,11 +6,13 @@ mod survey;
 
 use std::borrow::Cow;
 
-pub use date::parse_timestamp;
 #[cfg(any(feature = "parquet", feature = "xlsx"))]
 pub(crate) use date::spell as spell_date;
+pub use date::{parse_timestamp, spell_timestamp};
+pub(crate) use number::is_plain_integer;
+#[cfg(any(feature = "parquet", feature = "xlsx"))]
 pub(crate) use number::plain as plain_number;
-pub use number::spell_float;
+pub use number::{spell_decimal, spell_float};
 pub(crate) use survey::{Conventions, survey};
 use unicode_normalization::UnicodeNormalization;
 use vesica_hash::Normalization;
@@ -99,6 +101,9 @@ impl Cleaner {
 
     /// The value's readings as a date and as a number.
     fn readings(&self, value: &[u8]) -> [Readings; 2] {
+        if is_plain_integer(value) {
+            return Default::default();
+        }
         let read = |fold, read: fn(&str) -> Readings| {
             let could_be = self.folds.contains(fold)
                 && value.len() <= 400

@@ -10,9 +10,21 @@ pub(super) fn readings(text: &str) -> Readings {
     [read(text, '.', ','), read(text, ',', '.')]
 }
 
+/// Whether this is a whole number that has its one spelling already, as most do.
+#[inline]
+pub(crate) fn is_plain_integer(text: &[u8]) -> bool {
+    let digits = text.strip_prefix(b"-").unwrap_or(text);
+    matches!(digits, [b'1'..=b'9', rest @ ..] if rest.len() as i64 <= MAX_ZEROS && rest.iter().all(u8::is_ascii_digit))
+}
+
 /// The one spelling of a number that a program wrote.
 pub(crate) fn plain(text: &str) -> Option<String> {
     read(text, '.', ',')
+}
+
+/// A decimal that a program printed, with a point and perhaps an exponent, as a value.
+pub fn spell_decimal(text: &str) -> String {
+    plain(text).unwrap_or_else(|| text.into())
 }
 
 /// A float as a value. A whole one has no point, and NaN is empty, as pandas writes them.
@@ -29,6 +41,9 @@ fn read(text: &str, point: char, separator: char) -> Option<String> {
         Some(rest) => ("-", rest),
         None => ("", text.strip_prefix('+').unwrap_or(text)),
     };
+    if !unsigned.starts_with(|first: char| first.is_ascii_digit() || first == point) {
+        return None;
+    }
     let (mantissa, exponent) = match unsigned.split_once(['e', 'E']) {
         Some((mantissa, exponent)) => (mantissa, i64::from(exponent.parse::<i16>().ok()?)),
         None => (unsigned, 0),

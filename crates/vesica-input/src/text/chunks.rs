@@ -4,6 +4,7 @@ use std::io::Read;
 
 use memchr::{memchr, memchr_iter, memrchr};
 
+use super::quoting::Quoting;
 use crate::{Batch, Error, Problem, limits::MAX_RECORD_BYTES, stream::Reader};
 
 /// Small enough that a batch is still in the cache when it is parsed.
@@ -18,11 +19,6 @@ pub(crate) struct Chunks {
     at_end: bool,
     /// Set for a table, where a line end inside quotes ends no record.
     quoting: Option<Quoting>,
-}
-
-#[derive(Clone, Copy)]
-struct Quoting {
-    delimiter: Option<u8>,
 }
 
 impl Chunks {
@@ -128,46 +124,5 @@ fn replace_lone_returns(text: &mut [u8]) {
                 text[at - 1] = b'\n';
             }
         }
-    }
-}
-
-impl Quoting {
-    /// Where the last whole record ends, and where a quote opens that `text` does not close.
-    fn last_record_end(self, text: &mut [u8]) -> (Option<usize>, Option<usize>) {
-        let (mut outside_from, mut end) = (0, None);
-        loop {
-            let opening = self.next_opening(text, outside_from);
-            let outside = &text[outside_from..opening.unwrap_or(text.len())];
-            end = memrchr(b'\n', outside).map(|at| outside_from + at + 1).or(end);
-            match opening.and_then(|at| after_closing(text, at + 1)) {
-                Some(after) => outside_from = after,
-                None => return (end, opening),
-            }
-        }
-    }
-
-    /// The next quote that starts a field. One that follows spaces is moved in front of them,
-    /// where the CSV parser will see it as this scan does.
-    fn next_opening(self, text: &mut [u8], mut from: usize) -> Option<usize> {
-        loop {
-            let at = from + memchr(b'"', &text[from..])?;
-            let is_padding = |&&byte: &&u8| byte == b' ' && Some(byte) != self.delimiter;
-            let start = at - text[..at].iter().rev().take_while(is_padding).count();
-            if start == 0 || text[start - 1] == b'\n' || Some(text[start - 1]) == self.delimiter {
-                text.swap(start, at);
-                return Some(start);
-            }
-            from = at + 1;
-        }
-    }
-}
-
-fn after_closing(text: &[u8], mut from: usize) -> Option<usize> {
-    loop {
-        from += memchr(b'"', &text[from..])? + 1;
-        if *text.get(from)? != b'"' {
-            return Some(from);
-        }
-        from += 1;
     }
 }

@@ -10,7 +10,7 @@ use encoding_rs::{Decoder, DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE, W
 
 use crate::{
     Options, Problem,
-    options::Notes,
+    monitor::Notes,
     stream::{Reader, Stream, prepend},
 };
 

@@ -7,9 +7,9 @@ use crate::{
     Batch, Error, Options, Problem,
     clean::trim,
     columns::{find_column, name_columns, note_header, same_name, title_rows},
-    options::Notes,
+    monitor::Notes,
     parser::Syntax,
-    records::{Opened, Source},
+    records::{Batches, Opened},
 };
 
 /// In order of preference, when the rows do not tell them apart.
@@ -24,6 +24,9 @@ pub(crate) fn open_table(
     notes: &Notes,
 ) -> Result<Opened, Error> {
     let placed = |problem: Problem| problem.at(&notes.file, None);
+    if let Some(byte) = given_delimiter.filter(|byte| b"\"\r\n".contains(byte)) {
+        return Err(placed(Problem::bad_value(&[byte], "a possible delimiter")));
+    }
     let mut head = Batch::default();
     chunks.next(&mut head)?;
     let (declared, declaration_len) = sep_line(&head.bytes).unzip();
@@ -68,7 +71,7 @@ pub(crate) fn open_table(
     let chosen =
         wanted.map(|wanted| find_column(&columns, wanted, notes)).transpose().map_err(placed)?;
     Ok(Opened {
-        source: Source::Text(chunks),
+        source: Batches::Text(chunks),
         syntax: Syntax::Delimited(delimiter),
         columns: Some(columns),
         chosen,
@@ -95,7 +98,7 @@ fn commonest_delimiter(text: &[u8]) -> Option<u8> {
     let rows_split = |delimiter: u8| {
         let mut splitter = Splitter::new(text, Some(delimiter), 1);
         let splits =
-            std::iter::from_fn(|| splitter.advance().ok()?.then(|| splitter.bounds().len() > 2));
+            std::iter::from_fn(|| splitter.advance().ok()?.then(|| splitter.record().0.len() > 1));
         splits.filter(|&is_split| is_split).count()
     };
     let counted = DELIMITERS.into_iter().rev().map(|delimiter| (rows_split(delimiter), delimiter));
@@ -169,8 +172,8 @@ impl<'a> Sample<'a> {
                 sample.rows.push(row);
                 sample.places.push(Place {
                     line: splitter.line,
-                    rest: splitter.rest,
-                    rest_line: splitter.rest_line(),
+                    rest: splitter.rest(),
+                    rest_line: splitter.rest_line,
                 });
             }
         }

@@ -1,19 +1,21 @@
 //! JSON Lines as a table. A nested field goes by its path, as in `user.id`.
 
-use std::{borrow::Cow, collections::HashMap};
+use std::{borrow::Cow, fmt};
 
-use indexmap::{IndexMap, IndexSet};
+use foldhash::HashMap;
+use indexmap::IndexSet;
+use serde::de::{Deserializer, MapAccess, Visitor};
 use serde_json::value::RawValue;
 
 use super::Chunks;
 use crate::{
     Batch, Error, Problem,
-    clean::{plain_number, trim},
+    clean::{is_plain_integer, spell_decimal, trim},
     columns::same_name,
     limits::{MAX_COLUMNS, MAX_JSON_DEPTH},
-    options::Notes,
-    parser::Syntax,
-    records::{Opened, Source},
+    monitor::Notes,
+    parser::{Span, Syntax},
+    records::{Batches, Opened},
 };
 
 pub(crate) fn open(
@@ -33,11 +35,11 @@ pub(crate) fn open(
         columns.push(alike.map_or(wanted, String::as_str).to_owned());
     }
     let (syntax, chosen) = (Syntax::json(&columns), wanted.map(|_| 0));
-    Ok(Opened { source: Source::Text(chunks), syntax, columns: Some(columns), chosen })
+    Ok(Opened { source: Batches::Text(chunks), syntax, columns: Some(columns), chosen })
 }
 
 /// Every field of the file, in order of first appearance.
-pub(crate) fn field_names(mut source: Source, notes: &Notes) -> Result<Vec<String>, Error> {
+pub(crate) fn field_names(mut source: Batches, notes: &Notes) -> Result<Vec<String>, Error> {
     let (mut batch, mut names) = (Batch::default(), IndexSet::new());
     while source.next(&mut batch, &notes.file)? {
         collect_names(&batch, &mut names, notes)?;
@@ -58,28 +60,24 @@ fn collect_names(batch: &Batch, names: &mut IndexSet<String>, notes: &Notes) -> 
     Ok(())
 }
 
-/// Lays out one line's `columns` as cells, and says whether it has any of them.
+/// Lays out one line's `columns` as cells. There are none if it has none of them.
 pub(crate) fn select(
     line: &[u8],
     columns: &HashMap<String, usize>,
-    cells: &mut Vec<u8>,
-    bounds: &mut Vec<usize>,
-) -> Result<bool, Problem> {
-    let mut found = Vec::new();
-    fields(line, &mut |name, value| {
-        found.extend(columns.get(name).map(|&column| (column, value)));
-        Ok(())
-    })?;
-    found.sort_by_key(|&(column, _)| column);
-    found.dedup_by_key(|&mut (column, _)| column);
+    cells: &mut Vec<Span>,
+    bytes: &mut Vec<u8>,
+) -> Result<(), Problem> {
     cells.clear();
-    bounds.clear();
-    for &(column, value) in &found {
-        bounds.resize(column + 1, cells.len());
-        cells.extend(as_text(value)?.as_bytes());
-    }
-    bounds.push(cells.len());
-    Ok(!found.is_empty())
+    bytes.clear();
+    fields(line, &mut |name, value| {
+        if let Some(&column) = columns.get(name) {
+            let start = bytes.len();
+            bytes.extend(as_text(value)?.as_bytes());
+            cells.resize(cells.len().max(column + 1), [0; 2]);
+            cells[column] = [start, bytes.len()];
+        }
+        Ok(())
+    })
 }
 
 type Visit<'v, 'a> = &'v mut dyn FnMut(&str, &'a str) -> Result<(), Problem>;
@@ -102,16 +100,39 @@ fn nested_fields<'a>(
     if depth > MAX_JSON_DEPTH {
         return Err(malformed(format!("objects nest deeper than the limit of {MAX_JSON_DEPTH}")));
     }
-    for (key, value) in
-        serde_json::from_str::<IndexMap<String, &RawValue>>(object).map_err(malformed)?
-    {
-        let path = if prefix.is_empty() { key } else { format!("{prefix}.{key}") };
-        match value.get() {
-            object if object.starts_with('{') => nested_fields(object, &path, depth + 1, visit)?,
-            value => visit(&path, value)?,
+    let member = |key: &'a str, value: &'a str| {
+        let key = as_text(key)?;
+        let path = if prefix.is_empty() { key } else { format!("{prefix}.{key}").into() };
+        if value.starts_with('{') {
+            nested_fields(value, &path, depth + 1, visit)
+        } else {
+            visit(&path, value)
         }
+    };
+    let mut parser = serde_json::Deserializer::from_str(object);
+    parser
+        .deserialize_map(Members(member))
+        .and_then(|visited| parser.end().map(|()| visited))
+        .map_err(malformed)?
+}
+
+/// Shows a function the JSON text of each key and value of an object, with no copy.
+struct Members<F>(F);
+
+impl<'a, F: FnMut(&'a str, &'a str) -> Result<(), Problem>> Visitor<'a> for Members<F> {
+    type Value = Result<(), Problem>;
+
+    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("an object")
     }
-    Ok(())
+
+    fn visit_map<M: MapAccess<'a>>(mut self, mut members: M) -> Result<Self::Value, M::Error> {
+        let mut visited = Ok(());
+        while let Some((key, value)) = members.next_entry::<&RawValue, &RawValue>()? {
+            visited = visited.and_then(|()| self.0(key.get(), value.get()));
+        }
+        Ok(visited)
+    }
 }
 
 fn as_text(json: &str) -> Result<Cow<'_, str>, Problem> {
@@ -120,11 +141,14 @@ fn as_text(json: &str) -> Result<Cow<'_, str>, Problem> {
         [b'"', inner @ .., b'"'] if !inner.contains(&b'\\') => json[1..json.len() - 1].into(),
         [b'"', ..] => serde_json::from_str::<String>(json).map_err(malformed)?.into(),
         // A JSON number is a number, not a spelling: 42.0 is 42, as it is in Parquet.
-        _ => plain_number(json).map_or(json.into(), Cow::Owned),
+        [b'-' | b'0'..=b'9', ..] if !is_plain_integer(json.as_bytes()) => {
+            spell_decimal(json).into()
+        }
+        _ => json.into(),
     })
 }
 
-fn malformed(cause: impl std::fmt::Display) -> Problem {
+fn malformed(cause: impl fmt::Display) -> Problem {
     // Each line is parsed alone, so the parser's own line number would mislead.
     Problem::malformed("JSON Lines", cause.to_string().replace(" at line 1 column", " at column"))
 }

@@ -4,9 +4,13 @@ mod chunks;
 mod decode;
 mod dialect;
 pub(crate) mod json;
+mod marks;
+mod quoting;
 mod split;
 
 pub(crate) use chunks::Chunks;
 pub(crate) use decode::decode;
 pub(crate) use dialect::open_table;
-pub(crate) use split::{Splitter, line_ends};
+use marks::Marks;
+pub(crate) use marks::line_ends;
+pub(crate) use split::Splitter;

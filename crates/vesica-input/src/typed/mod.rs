@@ -9,7 +9,7 @@ mod xlsx;
 
 use std::path::Path;
 
-use crate::{Batch, Format, Options, Problem, options::Notes, records::Opened};
+use crate::{Batch, Format, Options, Problem, monitor::Notes, records::Opened};
 
 /// A reader that lays out its own cells.
 pub(crate) trait Cells: Send {

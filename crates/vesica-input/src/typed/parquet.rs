@@ -13,9 +13,9 @@ use crate::{
     Batch, Problem,
     columns::{find_column, name_columns},
     limits::{self, MAX_RECORD_BYTES},
-    options::Notes,
-    parser::Syntax,
-    records::{Opened, Source},
+    monitor::Notes,
+    parser::{Span, Syntax},
+    records::{Batches, Opened},
 };
 
 const BATCH_CELLS: usize = 1 << 14;
@@ -49,7 +49,7 @@ pub(super) fn open(path: &Path, wanted: Option<&str>, notes: &Notes) -> Result<O
     };
     let columns = flat.into_iter().map(describe).collect();
     let table = Table { file, columns, readers: Vec::new(), next_group: 0, next_row: 1 };
-    let source = Source::Typed(Box::new(table));
+    let source = Batches::Typed(Box::new(table));
     Ok(Opened { source, syntax: Syntax::Cells, columns: Some(names), chosen: wanted.map(|_| 0) })
 }
 
@@ -94,17 +94,13 @@ impl Table {
             .columns
             .iter()
             .zip(&mut self.readers)
-            .map(|(column, reader)| column.read(reader, rows));
+            .map(|(column, reader)| column.read(reader, rows, &mut batch.bytes));
         let parts = parts.collect::<Result<Vec<_>, _>>()?;
-        let rows = parts.first().map_or(0, |part| part.ends.len() - 1);
-        if parts.iter().any(|part| part.ends.len() != rows + 1) {
+        let rows = parts.first().map_or(0, Vec::len);
+        if parts.iter().any(|part| part.len() != rows) {
             return Err(malformed("its columns differ in length"));
         }
-        batch.ends = vec![0];
-        for (row, part) in (0..rows).flat_map(|row| parts.iter().map(move |part| (row, part))) {
-            batch.bytes.extend(&part.bytes[part.ends[row]..part.ends[row + 1]]);
-            batch.ends.push(batch.bytes.len());
-        }
+        (0..rows).for_each(|row| batch.cells.extend(parts.iter().map(|part| part[row])));
         batch.first_line = self.next_row;
         self.next_row += rows as u64;
         Ok(rows > 0)
@@ -112,30 +108,37 @@ impl Table {
 }
 
 impl Column {
-    fn read(&self, reader: &mut ColumnReader, rows: usize) -> Result<Batch, Problem> {
+    fn read(
+        &self,
+        reader: &mut ColumnReader,
+        rows: usize,
+        bytes: &mut Vec<u8>,
+    ) -> Result<Vec<Span>, Problem> {
         let spelling = self.spelling;
         match reader {
             ColumnReader::BoolColumnReader(reader) => {
-                self.cells(reader, rows, |value, out| out.extend(value.to_string().bytes()))
+                self.cells(reader, rows, bytes, |value, out| out.extend(value.to_string().bytes()))
             }
             ColumnReader::Int32ColumnReader(reader) => {
-                self.cells(reader, rows, |&value, out| spelling.int32(value, out))
+                self.cells(reader, rows, bytes, |&value, out| spelling.int32(value, out))
             }
             ColumnReader::Int64ColumnReader(reader) => {
-                self.cells(reader, rows, |&value, out| spelling.int64(value, out))
+                self.cells(reader, rows, bytes, |&value, out| spelling.int64(value, out))
             }
-            ColumnReader::Int96ColumnReader(reader) => self.cells(reader, rows, Spelling::int96),
+            ColumnReader::Int96ColumnReader(reader) => {
+                self.cells(reader, rows, bytes, Spelling::int96)
+            }
             ColumnReader::FloatColumnReader(reader) => {
-                self.cells(reader, rows, |&value, out| Spelling::float(value, out))
+                self.cells(reader, rows, bytes, |&value, out| Spelling::float(value, out))
             }
             ColumnReader::DoubleColumnReader(reader) => {
-                self.cells(reader, rows, |&value, out| Spelling::float(value, out))
+                self.cells(reader, rows, bytes, |&value, out| Spelling::float(value, out))
             }
             ColumnReader::ByteArrayColumnReader(reader) => {
-                self.cells(reader, rows, |value, out| spelling.bytes(value.data(), out))
+                self.cells(reader, rows, bytes, |value, out| spelling.bytes(value.data(), out))
             }
             ColumnReader::FixedLenByteArrayColumnReader(reader) => {
-                self.cells(reader, rows, |value, out| spelling.bytes(value.data(), out))
+                self.cells(reader, rows, bytes, |value, out| spelling.bytes(value.data(), out))
             }
         }
     }
@@ -144,27 +147,25 @@ impl Column {
         &self,
         reader: &mut ColumnReaderImpl<T>,
         rows: usize,
+        bytes: &mut Vec<u8>,
         spell: impl Fn(&T::T, &mut Vec<u8>),
-    ) -> Result<Batch, Problem> {
+    ) -> Result<Vec<Span>, Problem> {
         let (mut levels, mut values) = (Vec::new(), Vec::new());
         let (rows, ..) =
             reader.read_records(rows, Some(&mut levels), None, &mut values).map_err(malformed)?;
-        let (mut cells, mut values) = (Batch { ends: vec![0], ..Batch::default() }, values.iter());
+        let (mut cells, mut values) = (Vec::with_capacity(rows), values.iter());
         for row in 0..rows {
-            let start = cells.bytes.len();
+            let start = bytes.len();
             if levels.get(row).is_none_or(|&level| level == self.present) {
-                spell(
-                    values.next().ok_or_else(|| malformed("a value is missing"))?,
-                    &mut cells.bytes,
-                );
+                spell(values.next().ok_or_else(|| malformed("a value is missing"))?, bytes);
             }
-            if cells.bytes.len() - start > MAX_RECORD_BYTES {
+            if bytes.len() - start > MAX_RECORD_BYTES {
                 return Err(Problem::RecordTooLong);
-            } else if cells.bytes.len() > 16 * MAX_RECORD_BYTES {
+            } else if bytes.len() > 16 * MAX_RECORD_BYTES {
                 // A dictionary lets a small file repeat one huge value.
                 return Err(Problem::Expansion);
             }
-            cells.ends.push(cells.bytes.len());
+            cells.push([start, bytes.len()]);
         }
         Ok(cells)
     }

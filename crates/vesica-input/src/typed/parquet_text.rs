@@ -103,7 +103,11 @@ impl Spelling {
             }
             _ => None,
         };
-        out.extend(text.unwrap_or_else(|| value.to_string()).bytes());
+        match (text, i64::try_from(value)) {
+            (Some(text), _) => out.extend(text.as_bytes()),
+            (None, Ok(narrow)) => out.extend(itoa::Buffer::new().format(narrow).as_bytes()),
+            (None, Err(_)) => out.extend(value.to_string().as_bytes()),
+        }
     }
 }
 

@@ -11,9 +11,9 @@ use crate::{
     clean::{plain_number, spell_date},
     columns::{find_column, name_columns, note_header, title_rows},
     limits::{self, MAX_COLUMNS},
-    options::Notes,
+    monitor::Notes,
     parser::Syntax,
-    records::{Opened, Source},
+    records::{Batches, Opened},
 };
 
 /// The cells that hold something, by row and then column, both from 0.
@@ -46,7 +46,7 @@ pub(super) fn open(
     }
     let columns = name_columns(header.iter().map(Vec::as_slice));
     let chosen = wanted.map(|wanted| find_column(&columns, wanted, notes)).transpose()?;
-    let source = Source::Typed(Box::new(Sheet { rows, first_column, width }));
+    let source = Batches::Typed(Box::new(Sheet { rows, first_column, width }));
     Ok(Opened { source, syntax: Syntax::Cells, columns: Some(columns), chosen })
 }
 
@@ -146,13 +146,14 @@ impl Cells for Sheet {
     fn next(&mut self, batch: &mut Batch) -> Result<bool, Problem> {
         let Some(&first) = self.rows.keys().next() else { return Ok(false) };
         batch.first_line = first + 1;
-        batch.ends.push(0);
+
         // A batch's rows are numbered consecutively, so a blank row ends it.
         for cells in (first..first + 256).map_while(|row| self.rows.remove(&row)) {
             let row = spread(&cells, self.first_column);
             for column in 0..self.width {
+                let start = batch.bytes.len();
                 batch.bytes.extend(row.get(column).into_iter().flatten());
-                batch.ends.push(batch.bytes.len());
+                batch.cells.push([start, batch.bytes.len()]);
             }
         }
         Ok(true)

@@ -118,17 +118,20 @@ impl Simd for Avx2 {
     }
 
     #[inline(always)]
-    fn count_positions(self, words: impl Iterator<Item = u64>) -> [u8; 64] {
+    fn spread_planes(self, planes: impl Iterator<Item = u64>) -> [u8; 64] {
         let byte_of_lane: [__m256i; 2] = cast::<[u8; 64], _>(std::array::from_fn(|i| i as u8 / 8));
         let bit_of_lane: __m256i = cast([0x8040_2010_0804_0201_u64; 4]);
         // SAFETY: `self` proves AVX2.
         unsafe {
             let mut counts = [_mm256_setzero_si256(); 2];
-            for word in words {
+            for word in planes {
                 let word = _mm256_set1_epi64x(word as i64);
                 for (count, byte) in counts.iter_mut().zip(byte_of_lane) {
                     let bits = _mm256_and_si256(_mm256_shuffle_epi8(word, byte), bit_of_lane);
-                    *count = _mm256_sub_epi8(*count, _mm256_cmpeq_epi8(bits, bit_of_lane));
+                    *count = _mm256_sub_epi8(
+                        _mm256_add_epi8(*count, *count),
+                        _mm256_cmpeq_epi8(bits, bit_of_lane),
+                    );
                 }
             }
             cast(counts)

@@ -27,8 +27,8 @@ pub(crate) trait Simd: Copy {
     /// The number of set bits in all the blocks.
     fn popcount(self, blocks: impl Iterator<Item = [u64; 8]>) -> u64;
 
-    /// For each bit position, how many of at most 255 words have it set.
-    fn count_positions(self, words: impl Iterator<Item = u64>) -> [u8; 64];
+    /// For each bit position, the number whose binary digits the planes hold, the highest first.
+    fn spread_planes(self, planes: impl Iterator<Item = u64>) -> [u8; 64];
 }
 
 /// Evaluates `$body` with `$simd` bound to the back end, and compiled for its instructions.

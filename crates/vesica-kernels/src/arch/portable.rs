@@ -70,13 +70,13 @@ impl Simd for Portable {
     }
 
     #[inline(always)]
-    fn count_positions(self, words: impl Iterator<Item = u64>) -> [u8; 64] {
+    fn spread_planes(self, planes: impl Iterator<Item = u64>) -> [u8; 64] {
         let bits = u8x16::from_array(std::array::from_fn(|i| 1 << (i % 8)));
         let mut counts = [u8x16::ZERO; 4];
-        for word in words {
+        for word in planes {
             let spread: [u8x16; 4] = cast(word.to_le_bytes().map(|byte| [byte; 8]));
             for (count, bytes) in counts.iter_mut().zip(spread) {
-                *count -= (bytes & bits).simd_eq(bits);
+                *count = *count + *count - (bytes & bits).simd_eq(bits);
             }
         }
         cast(counts)

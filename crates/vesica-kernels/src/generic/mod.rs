@@ -1,5 +1,6 @@
 //! The algorithms, each written once over the steps of [`Simd`](crate::arch::Simd).
 
+pub(crate) mod columns;
 pub(crate) mod filter;
 pub(crate) mod intersect;
 pub(crate) mod min_hash;

@@ -19,26 +19,3 @@ pub(crate) fn combined(
     }
     count
 }
-
-#[inline(always)]
-pub(crate) fn add_columns(simd: impl Simd, columns: &[&[u64]], counts: &mut [u32]) {
-    // The sums are kept in bytes, so 255 columns are the most that one pass can take.
-    for columns in columns.chunks(255) {
-        for (word, counts) in counts.chunks_mut(64).enumerate() {
-            let words = columns.iter().map(|column| column.get(word).copied().unwrap_or(0));
-            let sums = simd.count_positions(words);
-            // A known length lets the additions be whole vectors.
-            match counts.first_chunk_mut::<64>() {
-                Some(counts) => add_sums(counts, &sums),
-                None => add_sums(counts, &sums),
-            }
-        }
-    }
-}
-
-#[inline(always)]
-fn add_sums(counts: &mut [u32], sums: &[u8; 64]) {
-    for (count, &sum) in counts.iter_mut().zip(sums) {
-        *count = count.wrapping_add(sum.into());
-    }
-}

@@ -230,7 +230,7 @@ class Corpus:
         around: int | None = None,
         within: _Within | None = None,
         top: int = 10,
-        by_lift: bool = False,
+        by: Literal["count", "lift"] = "count",
         min_count: int = 1,
         k: int | None = None,
         method: _Method = "blocks",

@@ -2,7 +2,7 @@
 
 mod parse;
 
-pub use parse::{MAX_NESTING, SyntaxError};
+pub use parse::SyntaxError;
 use vesica_estimate::MAX_VENN_SETS;
 
 use crate::{
@@ -37,6 +37,9 @@ enum Operator {
 }
 
 impl Expression {
+    /// The deepest that parentheses may nest.
+    pub const MAX_NESTING: usize = 64;
+
     /// The names, in order of first use. Sets are passed in this order.
     pub fn names(&self) -> &[String] {
         &self.names

@@ -4,9 +4,6 @@ use std::{collections::HashMap, str::FromStr};
 
 use super::{Expression, Node, Operator};
 
-/// The deepest that parentheses may nest.
-pub const MAX_NESTING: usize = 64;
-
 /// What is wrong with an expression, and where.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("{problem}, at character {}", place + 1)]
@@ -66,7 +63,7 @@ impl Parser<'_> {
 
     fn operand(&mut self, depth: usize) -> Result<Node, SyntaxError> {
         if self.peek() == Some('(') {
-            if depth == MAX_NESTING {
+            if depth == Expression::MAX_NESTING {
                 return Err(self.error("parentheses nest deeper than the limit of 64"));
             }
             let opening = self.rest;

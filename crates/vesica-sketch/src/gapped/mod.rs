@@ -14,13 +14,13 @@
 
 mod block;
 mod exact;
-mod related;
+mod indexes;
 mod shifted;
 mod shifts;
 
 pub use block::BlockSketch;
 pub use exact::Positions;
-pub use related::{BlockIndex, ShiftedIndex};
+pub use indexes::{BlockIndex, ShiftedIndex};
 pub use shifted::ShiftedSketch;
 pub use shifts::Shifts;
 

@@ -1,6 +1,6 @@
 //! Building a sketch from a stream.
 
-use vesica_hash::{HASH_LIMIT, KeyBatch};
+use vesica_hash::HASH_LIMIT;
 use vesica_kernels::{Backend, Kernels};
 
 use super::{Sketch, check_k, ops::merge_sorted, threshold_for};
@@ -221,13 +221,9 @@ impl Builder {
 /// Adds text or binary values. They are hashed in batches, which is quicker than [`Builder::add`].
 impl<V: AsRef<[u8]>> Extend<V> for Builder {
     fn extend<I: IntoIterator<Item = V>>(&mut self, values: I) {
-        let (mut batch, before) = (KeyBatch::new(self.hasher, self.backend), self.added);
-        for value in values {
-            if !value.as_ref().is_empty() && batch.push(value.as_ref()) {
-                self.add_hashes(batch.drain());
-            }
-        }
-        self.add_hashes(batch.drain());
+        let (hasher, before) = (self.hasher, self.added);
+        let values = values.into_iter().filter(|value| !value.as_ref().is_empty());
+        hasher.hash_keys_on(self.backend, values, |hashes| self.add_hashes(hashes));
         self.note_keys(if self.added > before { KeyType::Text } else { KeyType::Unknown });
     }
 }

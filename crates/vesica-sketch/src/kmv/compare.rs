@@ -4,7 +4,7 @@ use vesica_estimate::PairSample;
 use vesica_kernels::Kernels;
 
 use super::{Sketch, rate_of};
-use crate::{Confidence, Error, Estimator, Overlap};
+use crate::{Backend, Confidence, Error, Estimator, Overlap};
 
 impl<H: AsRef<[u64]>> Sketch<H> {
     /// How much the two sets overlap, by maximum likelihood, with 95% intervals.
@@ -14,19 +14,19 @@ impl<H: AsRef<[u64]>> Sketch<H> {
 
     /// The counts below the lower threshold, for another estimator, confidence or universe.
     pub fn pair_sample(&self, other: &Sketch<impl AsRef<[u64]>>) -> Result<PairSample, Error> {
-        self.pair_sample_on(Kernels::detect(), other)
+        self.pair_sample_on(Backend::detect(), other)
     }
 
     /// [`Sketch::pair_sample`] on a given back end.
     pub fn pair_sample_on(
         &self,
-        kernels: Kernels,
+        backend: Backend,
         other: &Sketch<impl AsRef<[u64]>>,
     ) -> Result<PairSample, Error> {
         self.scheme.combine(other.scheme)?;
         let threshold = self.threshold.min(other.threshold);
         let (a, b) = (self.hashes_below(threshold), other.hashes_below(threshold));
-        let both = kernels.intersect_count(a, b);
+        let both = Kernels::new(backend).intersect_count(a, b);
         let only = [a, b].map(|hashes| (hashes.len() - both) as u64);
         Ok(PairSample::new(both as u64, only, rate_of(threshold), [self.size(), other.size()])?)
     }

@@ -13,9 +13,6 @@ use crate::{
     error::{check_range, intact},
 };
 
-/// The most hash functions in a signature.
-pub const MAX_PERMUTATIONS: usize = 1 << 20;
-
 /// Makes [`MinHash`] signatures. Each value is hashed once, and then permuted on vector lanes.
 #[derive(Clone, Debug)]
 pub struct MinHasher {
@@ -33,6 +30,9 @@ pub struct MinHash {
 }
 
 impl MinHasher {
+    /// The most hash functions in a signature.
+    pub const MAX_PERMUTATIONS: usize = 1 << 20;
+
     /// For signatures of `permutations` values.
     pub fn new(permutations: usize, hasher: Hasher) -> Result<Self, Error> {
         check_permutations(permutations)?;
@@ -44,7 +44,8 @@ impl MinHasher {
     /// The signature of text or binary values. Empty ones are skipped.
     pub fn sign(&self, values: impl IntoIterator<Item = impl AsRef<[u8]>>) -> MinHash {
         let values = values.into_iter().filter(|value| !value.as_ref().is_empty());
-        let hashes: Vec<u64> = values.map(|value| self.hasher.hash_bytes(value.as_ref())).collect();
+        let mut hashes = Vec::new();
+        self.hasher.hash_keys(values, |batch| hashes.extend(batch));
         self.sign_hashes(&hashes, KeyType::Text)
     }
 
@@ -129,7 +130,12 @@ impl MinHash {
 }
 
 fn check_permutations(permutations: usize) -> Result<(), Error> {
-    check_range("the number of permutations", permutations as u64, 1, MAX_PERMUTATIONS as u64)
+    check_range(
+        "the number of permutations",
+        permutations as u64,
+        1,
+        MinHasher::MAX_PERMUTATIONS as u64,
+    )
 }
 
 /// The chance of agreeing, given independent trials.

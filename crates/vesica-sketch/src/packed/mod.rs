@@ -7,11 +7,11 @@ mod rice;
 use std::borrow::Cow;
 
 pub(crate) use grid::Grid;
-use vesica_estimate::{Size, Venn};
+use vesica_estimate::Size;
 use vesica_hash::HASH_LIMIT;
 
 use crate::{
-    Confidence, Error, Estimate, Estimator, Scheme, Sketch,
+    Confidence, Error, Estimate, Estimator, Overlap, Scheme, Sketch,
     common::{self, Sample},
     error::check_range,
     kmv::merge_sorted,
@@ -143,9 +143,10 @@ impl PackedSketch {
     /// How much the two sets overlap, by maximum likelihood, with 95% intervals.
     ///
     /// [`AnySketch`](crate::AnySketch) compares with other kinds, and at any confidence.
-    pub fn overlap(&self, other: &Self) -> Result<Venn, Error> {
+    pub fn overlap(&self, other: &Self) -> Result<Overlap, Error> {
         let sample = common::venn_sample(&[self.sample(), other.sample()])?;
-        Ok(sample.fit(Estimator::default(), Confidence::default())?.summary())
+        let venn = sample.fit(Estimator::default(), Confidence::default())?.summary();
+        Ok(venn.to_pair().expect("there are two sets"))
     }
 
     /// The sketch of the union, under the lower limit.

@@ -5,6 +5,7 @@ mod write;
 
 /// A version of the compact Theta format that can be written.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum ThetaVersion {
     /// Whole hashes. Every DataSketches release reads it.
     #[default]

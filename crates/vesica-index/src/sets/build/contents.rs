@@ -3,7 +3,7 @@
 use foldhash::HashSet;
 use vesica_hash::HASH_LIMIT;
 
-use super::sorter::{Lists, Sorter};
+use super::{Sorter, lists::Lists};
 use crate::{
     Error,
     sets::{dictionary::HASH_BITS, segment::SetSegment},
@@ -35,8 +35,8 @@ impl Contents {
         min_size: u64,
         discarded: &[u32],
     ) -> Result<Self, Error> {
-        let (mut lists, mut sizes, mut distinct) = (sorter.finish()?, vec![0; names.len()], 0);
-        lists.for_each(|_, ids| {
+        let (mut sizes, mut distinct) = (vec![0; names.len()], 0);
+        let mut lists = sorter.finish(|ids| {
             distinct += 1;
             ids.iter().for_each(|&id| sizes[id as usize] += 1);
         })?;
@@ -104,8 +104,8 @@ impl Contents {
                 buffers.iter().flat_map(|(buffer, _)| buffer).copied().filter(is_known).collect();
             Inherited { key_bits, thresholds, buffer, pivot: segment.pivot }
         });
-        let (lists, mut distinct) = (sorter.finish()?, 0);
-        lists.for_each(|_, _| distinct += 1)?;
+        let mut distinct = 0;
+        let lists = sorter.finish(|_| distinct += 1)?;
         Ok(Self { names, sizes, lists, distinct, inherited })
     }
 

@@ -1,9 +1,11 @@
 //! From sets, or from older segments, to one new segment that fits its budget.
 
 mod contents;
+mod lists;
 mod model;
 mod plan;
 mod sorter;
+mod spill;
 mod trial;
 
 pub(super) use contents::Contents;
@@ -14,7 +16,7 @@ use trial::Trial;
 
 use crate::{
     Budget, Error,
-    store::{Entry, Folder, SegmentWriter},
+    store::{Folder, SegmentEntry, SegmentWriter},
 };
 
 /// Writes the segment. Returns its entry, and the F1 to expect if whole sets were sampled.
@@ -25,7 +27,7 @@ pub(super) fn write(
     budget: Option<Budget>,
     other_bytes: u64,
     folder: &mut Folder,
-) -> Result<(Entry, Option<f64>), Error> {
+) -> Result<(SegmentEntry, Option<f64>), Error> {
     let whole = Plan::keeping_all(contents);
     let Some(budget) = budget.map(|budget| budget.bytes_for(contents.elements())) else {
         return Ok((whole.write(contents, folder.new_segment()?)?.0, None));

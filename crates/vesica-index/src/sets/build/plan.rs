@@ -9,9 +9,10 @@ use crate::{
     Error, names,
     sets::{
         dictionary::{Census, Coding, DictionaryWriter, HASH_BITS},
-        segment::{Meta, Runs},
+        runs::StoredRuns,
+        segment::Meta,
     },
-    store::{Entry, SegmentWriter, archive},
+    store::{SegmentEntry, SegmentWriter, archive},
 };
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -115,7 +116,7 @@ impl Plan {
         &self,
         contents: &Contents,
         mut out: SegmentWriter,
-    ) -> Result<(Entry, u64), Error> {
+    ) -> Result<(SegmentEntry, u64), Error> {
         let thresholds = self.thresholds(contents);
         let mut order: Vec<usize> = (0..thresholds.len()).collect();
         order.sort_by_key(|&id| (thresholds[id], Reverse(contents.sizes[id])));
@@ -127,15 +128,17 @@ impl Plan {
         )?;
 
         let coding = self.census(contents)?.0;
-        let mut dictionary = DictionaryWriter::new(&coding, &mut out);
+        let (mut dictionary, mut renumbered) =
+            (DictionaryWriter::new(&coding, &mut out), Vec::new());
         self.for_each_kept(contents, |hash, ids, is_complete| {
-            ids.iter_mut().for_each(|id| *id = new_ids[*id as usize]);
-            dictionary.add(hash, ids, is_complete, &mut out)
+            renumbered.clear();
+            renumbered.extend(ids.iter().map(|&id| new_ids[id as usize]));
+            dictionary.add(hash, &mut renumbered, is_complete, &mut out)
         })?;
         dictionary.finish(&mut out)?;
 
         let [sizes, thresholds] = [&contents.sizes, &thresholds]
-            .map(|values| Runs::new(order.iter().map(|&id| values[id])));
+            .map(|values| StoredRuns::new(order.iter().map(|&id| values[id])));
         let entry = out.finish(archive(&Meta { coding, sizes, thresholds, pivot: self.pivot })?)?;
         let bytes = entry.bytes - name_bytes;
         Ok((entry, bytes))
@@ -155,13 +158,15 @@ impl Plan {
     fn for_each_kept(
         &self,
         contents: &Contents,
-        mut visit: impl FnMut(u64, &mut [u32], bool) -> Result<(), Error>,
+        mut visit: impl FnMut(u64, &[u32], bool) -> Result<(), Error>,
     ) -> Result<(), Error> {
-        let (coding, thresholds) = (self.coding(contents), self.thresholds(contents));
-        let highest = thresholds.iter().copied().max().unwrap_or(0);
         if *self == Self::NOTHING {
             return Ok(());
+        } else if self.buffer_len.is_none() {
+            return contents.lists.try_for_each(|hash, ids| visit(hash, ids, true));
         }
+        let (coding, thresholds) = (self.coding(contents), self.thresholds(contents));
+        let highest = thresholds.iter().copied().max().unwrap_or(0);
         // Hashes that share a key are neighbours, and their lists are joined before anything is dropped.
         let (mut key, mut ids, mut lists) = (0, Vec::new(), 0);
         let mut flush = |key, ids: &mut Vec<u32>, lists| {

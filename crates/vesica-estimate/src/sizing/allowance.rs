@@ -6,13 +6,13 @@ use crate::{Error, error::require, estimate::ratio};
 
 /// A total of entries, and limits on each set's part. No set gets more entries than elements.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Budget {
+pub struct Allowance {
     total: u64,
     least: u64,
     most: u64,
 }
 
-impl Budget {
+impl Allowance {
     /// `total` entries, of which each set gets from `least` to `most`.
     pub fn new(total: u64, least: u64, most: u64) -> Result<Self, Error> {
         require(least <= most, "the lower limit", "at most the upper", least as f64)?;

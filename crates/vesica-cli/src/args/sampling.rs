@@ -1,0 +1,137 @@
+//! Options that say how values are hashed and sampled.
+
+use std::path::PathBuf;
+
+use clap::Args;
+use vesica_apps::{
+    near::{Method, Sampling},
+    sketching::{Keep, SketchedSet, Sketching},
+};
+use vesica_input::Location;
+use vesica_sketch::{Confidence, Hasher, KeyType};
+
+use super::{Reading, at_least_one, k};
+use crate::{
+    Error, Result,
+    context::{Context, total_bytes},
+};
+
+#[derive(Args, Debug)]
+#[command(next_help_heading = "Hashing")]
+pub(crate) struct Hashing {
+    /// The seed of the hash [default: a saved sketch's own, or 9001]
+    #[arg(long, value_name = "N")]
+    seed: Option<u64>,
+    /// Hash with SipHash under the key in FILE (32 hex digits), for input that others choose
+    #[arg(long, value_name = "FILE", conflicts_with = "seed")]
+    key_file: Option<PathBuf>,
+    /// Hash values as text, or as 64-bit integers like a warehouse does [default: text]
+    #[arg(long, value_name = "text|int")]
+    pub(crate) keys: Option<KeyType>,
+}
+
+impl Hashing {
+    pub(crate) fn hasher(&self) -> Result<Option<Hasher>> {
+        let Some(path) = &self.key_file else { return Ok(self.seed.map(Hasher::murmur3)) };
+        let text = std::fs::read_to_string(path)
+            .map_err(|error| vesica_input::Problem::from(error).at(path.display(), None))?;
+        let key = u128::from_str_radix(text.trim(), 16).ok().filter(|_| text.trim().len() == 32);
+        let key = key.ok_or_else(|| {
+            Error::Data(format!("{}: a key must be 32 hex digits", path.display()))
+        })?;
+        Ok(Some(Hasher::siphash13(key.to_be_bytes())))
+    }
+}
+
+/// How each SET is sketched.
+#[derive(Args, Debug)]
+#[command(next_help_heading = "Sampling")]
+pub(crate) struct SetOptions {
+    /// The hashes kept of each set [default: a saved sketch's own, or 4096]
+    #[arg(short, value_name = "N", value_parser = k())]
+    k: Option<usize>,
+    /// Keep every hash, for an exact answer
+    #[arg(long, conflicts_with = "k")]
+    exact: bool,
+    /// No input has repeats, so sizes are known; --distinct=1,3 says it of those inputs alone
+    #[arg(long, value_name = "INPUTS", num_args = 0.., require_equals = true, value_delimiter = ',', value_parser = at_least_one::<usize>())]
+    distinct: Option<Vec<usize>>,
+    /// Every set lies in a universe of D values
+    #[arg(long, value_name = "D")]
+    pub(crate) universe: Option<u64>,
+    #[command(flatten)]
+    hashing: Hashing,
+    #[command(flatten)]
+    reading: Reading,
+}
+
+impl SetOptions {
+    pub(crate) fn sketching(&self, inputs: usize, context: &Context) -> Result<Sketching> {
+        let mut sketching = Sketching::default();
+        sketching.options = self.reading.options(context);
+        sketching.keep = self.k.map(Keep::Smallest).or(self.exact.then_some(Keep::All));
+        (sketching.hasher, sketching.keys) = (self.hashing.hasher()?, self.hashing.keys);
+        sketching.normalization = self.reading.normalize;
+        sketching.distinct = match self.distinct.as_deref() {
+            None => Vec::new(),
+            Some([]) => (0..inputs).collect(),
+            Some(chosen) => chosen.iter().map(|input| input - 1).collect(),
+        };
+        match sketching.distinct.iter().find(|&&input| input >= inputs) {
+            Some(input) => Err(Error::Usage(format!(
+                "--distinct names input {}, but there are only {inputs}",
+                input + 1
+            ))),
+            None => Ok(sketching),
+        }
+    }
+
+    pub(crate) fn sketch(
+        &self,
+        inputs: &[Location],
+        context: &Context,
+    ) -> Result<Vec<SketchedSet>> {
+        self.sketch_with(&self.sketching(inputs.len(), context)?, inputs, context)
+    }
+
+    pub(crate) fn sketch_with(
+        &self,
+        sketching: &Sketching,
+        inputs: &[Location],
+        context: &Context,
+    ) -> Result<Vec<SketchedSet>> {
+        let sets = context.with_progress(total_bytes(inputs), || sketching.sketch(inputs))?;
+        for (set, universe) in sets.iter().filter_map(|set| Some((set, self.universe?))) {
+            let size = set.sketch.count_at(Confidence::new(1.0 - 1e-9)?);
+            if size.low > universe as f64 {
+                return Err(Error::Data(format!(
+                    "{}: it has at least {:.0} values, more than a --universe of {universe}",
+                    set.name, size.low
+                )));
+            }
+        }
+        Ok(sets)
+    }
+}
+
+/// Asks for gapped counts from sketches.
+#[derive(Args, Debug)]
+#[command(next_help_heading = "Sampling")]
+pub(crate) struct GapSampling {
+    /// Estimate from sketches of N entries (for shifted, N for each shift) [default: exact]
+    #[arg(short, value_name = "N", value_parser = k())]
+    k: Option<usize>,
+    /// The kind of sketch [default: blocks]
+    #[arg(long, value_name = "blocks|shifted")]
+    method: Option<Method>,
+    /// The seed of sketches that are made on the spot
+    #[arg(long, value_name = "N")]
+    seed: Option<u64>,
+}
+
+impl GapSampling {
+    pub(crate) fn sampling(&self) -> Option<Sampling> {
+        let k = self.k.or(self.method.map(|_| vesica_sketch::DEFAULT_K))?;
+        Some(Sampling::new(k, self.method.unwrap_or_default(), self.seed))
+    }
+}

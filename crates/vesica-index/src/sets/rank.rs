@@ -1,0 +1,162 @@
+//! From what the sets of one segment share with a query to the best of them, with intervals.
+
+use vesica_hash::HASH_LIMIT;
+
+use super::{
+    By, Match, Search,
+    gather::Counters,
+    score::{Evidence, Intervals},
+    segment::SetSegment,
+};
+use crate::{Confidence, Error, Estimate, store::warm};
+
+/// The names of this many matches are fetched together.
+const BATCH: usize = 64;
+
+/// What one query found in one segment.
+#[derive(Debug, Default)]
+pub(super) struct Tally {
+    /// The sets that might match.
+    pub(super) candidates: Vec<u32>,
+    /// Each set's matches in complete lists, and in sampled ones.
+    pub(super) certain: Counters,
+    pub(super) matched: Counters,
+    /// The hashes that only a sample can speak for, ascending, and how many they stand for.
+    pub(super) sample: Vec<u64>,
+    pub(super) rest: u64,
+    /// The chance matches to expect for each element of a set.
+    pub(super) chance: f64,
+}
+
+/// A score, a name's rank and an id, packed so as to sort by descending score and then by name.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Hit(u128);
+
+impl Hit {
+    fn new(score: f64, rank: u32, id: u32) -> Self {
+        Self(u128::from(!score.to_bits()) << 64 | u128::from(rank) << 32 | u128::from(id))
+    }
+
+    fn score(self) -> f64 {
+        f64::from_bits(!(self.0 >> 64) as u64)
+    }
+
+    fn rank(self) -> u32 {
+        (self.0 >> 32) as u32
+    }
+
+    fn id(self) -> u32 {
+        self.0 as u32
+    }
+}
+
+impl Tally {
+    /// Appends the matches, best first. `size` is the query's.
+    pub(super) fn rank<'a>(
+        &self,
+        segment: &'a SetSegment,
+        size: Estimate,
+        search: &Search,
+        intervals: &mut Intervals,
+        matches: &mut Vec<Match<'a>>,
+    ) -> Result<(), Error> {
+        let (hits, mut names) = (self.best(segment, size.value, search)?, Vec::new());
+        matches.reserve(hits.len());
+        for hits in hits.chunks(BATCH) {
+            names.clear();
+            for hit in hits {
+                names.push(segment.names().at_rank(hit.rank())?);
+            }
+            warm(names.iter().copied());
+            for (hit, name) in hits.iter().zip(&names) {
+                let (name, evidence) =
+                    (segment.checked_name(name)?, self.evidence(segment, hit.id()));
+                matches.push(describe(name, &evidence, size, search.confidence, intervals)?);
+            }
+        }
+        Ok(())
+    }
+
+    fn best(&self, segment: &SetSegment, size: f64, search: &Search) -> Result<Vec<Hit>, Error> {
+        let (top, mut hits, mut bar) = (search.top.unwrap_or(usize::MAX), Vec::new(), 0.0);
+        let room = top.saturating_mul(2).saturating_add(BATCH);
+        for &id in self.candidates.iter().filter(|&&id| segment.is_live(id)) {
+            if let Some(score) = self.score(segment, size, search, id).filter(|&score| score >= bar)
+            {
+                hits.push(Hit::new(score, segment.names().rank(id)?, id));
+            }
+            if hits.len() == room {
+                bar = hits.select_nth_unstable(top).1.score();
+                hits.truncate(top);
+            }
+        }
+        hits.sort_unstable();
+        hits.truncate(top);
+        Ok(hits)
+    }
+
+    /// What a candidate is ranked by, if it reaches the threshold.
+    #[inline]
+    fn score(&self, segment: &SetSegment, size: f64, search: &Search, id: u32) -> Option<f64> {
+        if segment.is_exact() && self.rest == 0 && search.by != By::Jaccard && size > 0.0 {
+            // Gathering has already applied the threshold.
+            return Some(self.certain.get(id).into());
+        }
+        let evidence = self.evidence(segment, id);
+        let overlap = evidence.overlap().min(size);
+        let whole = match search.by {
+            By::Containment => size,
+            By::Jaccard => size + evidence.size as f64 - overlap,
+            By::Overlap => 1.0,
+        };
+        let is_match = search
+            .threshold
+            .map_or(overlap > 0.0, |threshold| threshold.is_reached(overlap, whole));
+        is_match.then(|| if search.by == By::Jaccard { overlap / whole } else { overlap })
+    }
+
+    #[inline(always)]
+    fn evidence(&self, segment: &SetSegment, id: u32) -> Evidence {
+        let (size, certain) = (segment.sizes.get(id), self.certain.get(id).into());
+        let mut evidence = Evidence { certain, rest: self.rest, size, ..Evidence::default() };
+        if !self.sample.is_empty() {
+            let sampled = match segment.thresholds.get(id) {
+                HASH_LIMIT => self.sample.len(),
+                threshold => self.sample.partition_point(|&hash| hash < threshold),
+            };
+            evidence.sampled = sampled as u64;
+            evidence.matched = evidence.sampled.min(self.matched.get(id).into());
+        }
+        Evidence { by_chance: self.chance * size as f64, ..evidence }
+    }
+}
+
+#[inline]
+fn describe<'a>(
+    name: &'a str,
+    evidence: &Evidence,
+    size: Estimate,
+    confidence: Confidence,
+    intervals: &mut Intervals,
+) -> Result<Match<'a>, Error> {
+    let total = size.value + evidence.size as f64;
+    if size.exact && evidence.is_exact() {
+        let shared = evidence.overlap();
+        let [overlap, containment, jaccard] =
+            [1.0, size.value.max(1.0), total - shared].map(|whole| Estimate::exact(shared / whole));
+        return Ok(Match { name, size: evidence.size, overlap, containment, jaccard });
+    }
+    let mut overlap = intervals.overlap(evidence, confidence)?.within(0.0, size.value);
+    let containment = overlap.share_of(size.value);
+    let mut jaccard = overlap.map(|shared| shared / (total - shared));
+    if !size.exact {
+        // The query's own size is uncertain too, by the same share.
+        let [below, above] = [size.value - size.low, size.high - size.value]
+            .map(|spread| spread / size.value.max(1.0));
+        overlap = overlap
+            .widened(below * overlap.value, above * overlap.high.max(1.0))
+            .within(0.0, evidence.size as f64);
+        jaccard = jaccard.widened(below * jaccard.value, above * jaccard.high).within(0.0, 1.0);
+    }
+    Ok(Match { name, size: evidence.size, overlap, containment, jaccard })
+}
