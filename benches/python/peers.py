@@ -41,15 +41,18 @@ def peak_memory(command: list[str]) -> int:
     return 1024 * peak
 
 
+def run(query: str) -> Any:
+    import duckdb
+
+    return duckdb.sql(query).fetchall()[0]
+
+
 def duckdb_overlap(a: str, b: str) -> dict[str, float]:
     import duckdb
 
     def values(path: str) -> str:
         options = "header = false, auto_detect = false, quote = '', columns = {'v': 'varchar'}"
         return f"select v from read_csv('{path}', {options})"
-
-    def run(query: str) -> Any:
-        return duckdb.sql(query).fetchall()[0]
 
     duckdb.sql("set enable_progress_bar = false")
     exact, shared = timed(lambda: run(f"select count(*) from ({values(a)} intersect {values(b)})"))
@@ -62,6 +65,25 @@ def duckdb_overlap(a: str, b: str) -> dict[str, float]:
         )
     )
     return {"exact": exact, "approximate": approximate, "shared": shared[0]}
+
+
+def duckdb_tables(folder: str, rows: int) -> dict[str, float]:
+    """Writes one table in each format, and times counting its first column."""
+    import duckdb
+
+    duckdb.sql("set enable_progress_bar = false")
+    columns = "printf('user-%016x', hash(i)) id, i n, 'kind' || i % 7 kind, i % 1000 / 8 price"
+    seconds = {}
+    for name, options in [
+        ("plain.csv", ""),
+        ("quoted.csv", "(force_quote *)"),
+        ("table.jsonl", "(format json)"),
+        ("table.parquet", ""),
+    ]:
+        path = Path(folder) / name
+        duckdb.sql(f"copy (select {columns} from range({rows}) t(i)) to '{path}' {options}")
+        seconds[name], _ = timed(partial(run, f"select approx_count_distinct(id) from '{path}'"))
+    return seconds
 
 
 def lsh_ensemble(path: str, queries: list[int]) -> dict[str, Any]:

@@ -71,7 +71,7 @@ pub(super) fn run(bench: &mut Bench) -> Result<()> {
 fn two_way(bench: &mut Bench, trials: &Trials) -> Result<()> {
     let (mut savings, mut mispredictions, mut coverages) =
         ([Vec::new(), Vec::new()], Vec::new(), Vec::new());
-    let mut is_well_sampled = Vec::new();
+    let mut is_well_measured = Vec::new();
     for (a, b) in (0..WORDS).flat_map(|a| (0..a).map(move |b| (a, b))) {
         let truth = trials.whole[a].two_way(&trials.whole[b])?;
         let (shared, [f1, f2]) =
@@ -104,16 +104,13 @@ fn two_way(bench: &mut Bench, trials: &Trials) -> Result<()> {
                 .map(|table| table.estimate(Confidence::default()))
                 .collect();
             let observed = error(estimates.iter().map(|estimate| estimate.value), shared);
-            mispredictions.push(
-                100.0
-                    * (truth.unconditional_variance(shared, [k as u64; 2]).sqrt() / observed - 1.0)
-                        .abs(),
-            );
+            mispredictions
+                .push(100.0 * (truth.standard_error(shared, [k as u64; 2]) / observed - 1.0).abs());
+            // Where a few rare samples make up the error, the trials measure it badly.
+            let squares = || estimates.iter().map(|estimate| (estimate.value - shared).powi(2));
+            let noise = error(squares(), observed.powi(2)) / (estimates.len() as f64).sqrt();
+            is_well_measured.push(noise / 2.0 <= 0.05 * observed.powi(2));
             coverages.push(coverage(estimates, shared));
-            let rarest_cell = shared
-                .min(f1.min(f2) - shared)
-                .min(trials.whole[a].permutation().universe() as f64 - f1 - f2 + shared);
-            is_well_sampled.push(rarest_cell * k as f64 / f1.max(f2) >= 1.0);
         }
     }
     for (savings, (samples, target)) in
@@ -129,7 +126,7 @@ fn two_way(bench: &mut Bench, trials: &Trials) -> Result<()> {
     let within = 100.0 * mean(mispredictions.iter().map(|&off| f64::from(off <= 15.0)));
     let shown = [
         format!(
-            "mean {:.1}%; {within:.0}% of cells within 15%",
+            "mean {:.1}%; {within:.1}% of cells within 15%",
             mean(mispredictions.iter().copied())
         ),
         String::new(),
@@ -141,13 +138,16 @@ fn two_way(bench: &mut Bench, trials: &Trials) -> Result<()> {
         "%",
         Target::AtMost(15.0),
     );
-    let well_sampled = mispredictions
+    let well_measured = mispredictions
         .iter()
-        .zip(is_well_sampled)
+        .zip(is_well_measured)
         .filter_map(|(&off, is_well)| is_well.then_some(off));
     bench.figure(
-        "the same where each part of the table expects at least one sample",
-        greatest(well_sampled),
+        format!(
+            "the same in the {} cells whose error the trials measure to within 5%",
+            well_measured.clone().count()
+        ),
+        greatest(well_measured),
         "%",
         Target::AtMost(15.0),
     );

@@ -11,11 +11,13 @@ mod scale;
 mod search;
 mod sketch;
 mod solvers;
+mod tables;
 mod terms;
 
 pub(crate) const SUITES: &[crate::Suite] = &[
     ("sketch", sketch::run),
     ("process", process::run),
+    ("tables", tables::run),
     ("search", search::run),
     ("scale", scale::run),
     ("joins", joins::run),

@@ -126,6 +126,16 @@ impl Trial<'_> {
         Ok((bench.time_each(&queries, |query| searcher.search(query, &search))?, answers.collect()))
     }
 
+    /// The seconds to open the index and search it, with no page checked and no list decoded yet.
+    fn first_query(&self, bench: &Bench, folder: &Path) -> Result<f64> {
+        let search = |&query: &usize| {
+            let query = Query::new(self.sets[query].1.clone());
+            SetIndex::open(folder)?.search(&query, &Search::at_least(Threshold::HALF)).map(drop)
+        };
+        let (seconds, ()) = bench.time_slow(|| Ok(self.chosen.iter().try_for_each(search)?))?;
+        Ok(seconds / self.chosen.len() as f64)
+    }
+
     fn f1(&self, answers: impl IntoIterator<Item = BTreeSet<usize>>) -> f64 {
         mean(answers.into_iter().zip(&self.truth).map(|(found, truth)| {
             2.0 * truth.iter().filter(|(set, _)| found.contains(set)).count() as f64
@@ -213,6 +223,14 @@ impl Trial<'_> {
             "LSH Ensemble",
             number(&peer["query"])?,
             Target::AtLeast(100.0),
+        );
+        let first = self.first_query(bench, &folder)?;
+        bench.versus(
+            format!("{name}: the same, opening the index for each query"),
+            first,
+            "LSH Ensemble, in memory",
+            number(&peer["query"])?,
+            Target::None,
         );
         bench.versus(
             format!("{name}: build in 10%"),

@@ -286,3 +286,21 @@ fn least_waste_is_as_good_as_a_search_of_every_split() {
         assert!(waste(&found) <= best + rounding, "{sizes:?}: {found:?}");
     }
 }
+
+#[test]
+fn the_standard_error_holds_where_samples_are_few() {
+    let (mut random, universe) = (Random(11), 1000);
+    for table in [[40, 0, 860, 100], [45, 3, 850, 102], [20, 25, 480, 475]] {
+        let margins = [table[0] + table[1], table[0] + table[2]];
+        let squared_error = |_| {
+            let cells = table
+                .map(|cell| (0..cell).filter(|_| random.below(margins[1]) < 50).count() as u64);
+            (TwoWay::new(cells, margins, universe).unwrap().exact() - table[0] as f64).powi(2)
+        };
+        let observed = ((0..20_000).map(squared_error).sum::<f64>() / 20_000.0).sqrt();
+        let predicted = TwoWay::new([0; 4], margins, universe)
+            .unwrap()
+            .standard_error(table[0] as f64, [50; 2]);
+        assert!((predicted / observed - 1.0).abs() < 0.05, "{predicted} against {observed}");
+    }
+}

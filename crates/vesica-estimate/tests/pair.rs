@@ -126,3 +126,19 @@ fn a_share_at_its_limit_is_covered_whatever_the_other_size() {
         .overlap(Estimator::default(), Confidence::default());
     assert!(overlap.containment[0].contains(2.0 / 260.0));
 }
+
+#[test]
+fn one_shared_value_is_covered_when_the_sample_holds_it() {
+    let (sizes, rate, truth) = ([1280, 128], 0.2, 1.0 / 1280.0);
+    let is_covered = |&seed: &u64| {
+        let is_sampled = |id: &u64| mix64(seed << 16 | id).is_multiple_of(5);
+        let only =
+            [1..sizes[0], 5001..5000 + sizes[1]].map(|ids| ids.filter(is_sampled).count() as u64);
+        let known = [Size::Sampled { kept: 1 + only[0], rate }, Size::Known(sizes[1])];
+        let overlap = PairSample::new(1, only, rate, known)
+            .unwrap()
+            .overlap(Estimator::default(), Confidence::default());
+        overlap.containment[0].contains(truth)
+    };
+    assert!((0..1000).filter(is_covered).count() >= 950);
+}

@@ -308,3 +308,59 @@ fn the_gb_kmv_papers_examples() {
     assert_eq!(estimate(PaperIndex::with_threshold(&sets, HASH_LIMIT / 2, &[])), "3.19");
     assert_eq!(estimate(PaperIndex::with_threshold(&sets, HASH_LIMIT / 2, &set(&[1, 2]))), "3.42");
 }
+
+#[test]
+fn crowded_hashes_in_alternating_pieces_are_sorted() {
+    let folder = tempfile::tempdir().unwrap();
+    let mut writer = SetWriter::create(folder.path(), SetSettings::default()).unwrap();
+    writer.set_memory(1 << 18);
+    // All share their first ten bits, and so one part of the sort.
+    let crowded =
+        |values: std::ops::Range<u64>| values.map(|value| mix64(value) >> 11).collect::<Vec<_>>();
+    let [a, b] = ["a", "b"].map(|name| writer.begin(name).unwrap());
+    for (set, values) in
+        [(b, 10_000..30_000), (a, 0..15_000), (b, 12_000..31_000), (a, 14_000..16_000)]
+    {
+        writer.extend(set, &crowded(values)).unwrap();
+    }
+    writer.commit().unwrap();
+    let index = SetIndex::open(folder.path()).unwrap();
+    let matches = index.search(&Query::new(crowded(5000..20_000)), &Search::top(2)).unwrap();
+    let found: Vec<_> =
+        matches.iter().map(|found| (found.name, found.size, found.overlap.value)).collect();
+    assert_eq!(found, [("a", 16_000, 11_000.0), ("b", 21_000, 10_000.0)]);
+}
+
+#[test]
+fn pruning_drops_no_match() {
+    let (folder, sets) = (tempfile::tempdir().unwrap(), skewed(0..1500));
+    for budget in [None, Some("15%")] {
+        build(folder.path(), &sets, budget).unwrap();
+        let mut writer = SetWriter::open(folder.path()).unwrap();
+        (0..60).for_each(|i| writer.remove(&format!("set {}", 4 * i)).unwrap());
+        writer.commit().unwrap();
+        let index = SetIndex::open(folder.path()).unwrap();
+        for set in sets.values().step_by(50) {
+            let query = Query::new(hashes(set.iter().copied()));
+            let all = index.search(&query, &searches()[0]).unwrap();
+            let reaching =
+                all.partition_point(|found| 2.0 * found.overlap.value >= set.len() as f64);
+            assert_eq!(
+                index.search(&query, &Search::at_least(Threshold::HALF)).unwrap(),
+                all[..reaching]
+            );
+            assert_eq!(index.search(&query, &Search::top(5)).unwrap(), all[..5]);
+        }
+    }
+}
+
+#[test]
+fn sizes_are_right_among_many_sets() {
+    let folder = tempfile::tempdir().unwrap();
+    let sets: Model = (0..20_001)
+        .map(|i| (i.to_string(), (0..=i % 7 + 100 * (i / 19_990) * (i % 97)).collect()))
+        .collect();
+    build(folder.path(), &sets, None).unwrap();
+    let index = SetIndex::open(folder.path()).unwrap();
+    assert!(index.sets().map(Result::unwrap).all(|(name, size)| sets[name].len() as u64 == size));
+}

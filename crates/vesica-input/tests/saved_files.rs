@@ -144,6 +144,10 @@ fn json_fields_are_columns() {
     assert_eq!(read("t.jsonl|user.id", lines).unwrap(), ["42", "x"]);
     assert_eq!(read("t.jsonl|id", "{\"id\":1}\n{\"id\":\n").unwrap_err().line, Some(2));
     assert!(read("t.jsonl|other", lines).is_err());
+    let odd =
+        "{\"i\\u0064\" : -7 }\n{\"id\":1,\"id\":-0.50}\n{\"id\":\"a\\tb\",\"x\":[{\"id\":3}]}\n";
+    assert_eq!(read("t.jsonl|id", odd).unwrap(), ["-7", "-0.5", "a\tb"]);
+    assert_eq!(read("t.jsonl|id", "{\"id\":1} {\"id\":2}\n").unwrap_err().line, Some(1));
 }
 
 #[test]

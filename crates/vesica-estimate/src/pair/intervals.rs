@@ -29,13 +29,19 @@ pub(super) fn around(
 
     let anchor = choose_anchor(sample);
     let (other, drawn) = (1 - anchor, sample.sampled()[anchor]);
+    // An estimated size is not a whole number, so its upper limit stands in for it.
+    let population = sizes[anchor].high.ceil();
     let share = if drawn == 0 {
         Estimate::between(0.0, 0.0, 1.0)
     } else {
-        // An estimated size is not a whole number, so its upper limit stands in for it.
-        let population = sizes[anchor].high.ceil();
         marked(sample.both, drawn, population, confidence).share_of(population)
     };
+    // The truth also lies at a limit when the few that were seen may well be all that there are.
+    let may_be_all =
+        |seen: u64, least_share: f64| seen > 0 && least_share * population < seen as f64 + 0.5;
+    let is_smooth = drawn >= FEW_DRAWS
+        && !may_be_all(sample.both, share.low)
+        && !may_be_all(sample.only[anchor], 1.0 - share.high);
     let other_is_known = sizes[other].exact;
     let rest = if other_is_known {
         sizes[other]
@@ -49,7 +55,7 @@ pub(super) fn around(
                 quantity(shared, size, if other_is_known { rest } else { rest + shared })
             })
         };
-        if drawn >= FEW_DRAWS {
+        if is_smooth {
             return given(share);
         }
         let [a, b] =

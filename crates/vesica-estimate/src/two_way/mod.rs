@@ -2,6 +2,7 @@
 
 mod measures;
 mod solvers;
+mod standard_error;
 
 pub use measures::Measures;
 
@@ -68,14 +69,6 @@ impl TwoWay {
     /// intersection is `shared`.
     pub fn variance(&self, shared: f64) -> f64 {
         self.variance_at(shared, self.rate())
-    }
-
-    /// The variance over all permutations, for sketches of these lengths.
-    pub fn unconditional_variance(&self, shared: f64, sketch_lens: [u64; 2]) -> f64 {
-        let rate = |i: usize| {
-            if self.margins[i] > 0.0 { ratio(sketch_lens[i] as f64, self.margins[i]) } else { 1.0 }
-        };
-        self.variance_at(shared, rate(0).min(rate(1)))
     }
 
     /// The exact maximum-likelihood estimate, with its interval.
