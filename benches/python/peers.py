@@ -153,11 +153,14 @@ def minhash(path: str) -> dict[str, float]:
 
     documents = json.loads(Path(path).read_text())
     encoded = [[token.encode() for token in tokens] for tokens in documents]
-    seconds = {
-        "vesica": timed(lambda: vesica.MinHash.many(documents, permutations=128))[0],
-        "rensa": timed(lambda: rensa.RMinHash.from_token_sets(documents, 128, 1))[0],
-        "datasketch": timed(lambda: datasketch.MinHash.bulk(encoded, num_perm=128))[0],
+    close: dict[str, Callable[[], object]] = {
+        "vesica": lambda: vesica.MinHash.many(documents, permutations=128),
+        "rensa": lambda: rensa.RMinHash.from_token_sets(documents, 128, 1),
     }
+    # These two take turns, so that a machine whose speed drifts treats them alike.
+    rounds = [{package: timed(work)[0] for package, work in close.items()} for _ in range(5)]
+    seconds = {package: statistics.median(each[package] for each in rounds) for package in close}
+    seconds["datasketch"] = timed(lambda: datasketch.MinHash.bulk(encoded, num_perm=128))[0]
     return {package: total / len(documents) for package, total in seconds.items()}
 
 

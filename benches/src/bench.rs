@@ -11,7 +11,7 @@ use anyhow::{Context, Result, ensure};
 use criterion::Criterion;
 use serde_json::{Value, json};
 
-use crate::{Arguments, data::Data};
+use crate::{Arguments, data::Data, summary::median};
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Target {
@@ -54,7 +54,7 @@ impl Bench {
 
     /// Criterion's median of the seconds that `work` takes.
     pub(crate) fn time<T>(&self, mut work: impl FnMut() -> T) -> Result<f64> {
-        let (folder, length) = (tempfile::tempdir()?, Duration::from_millis(self.pick(400, 80)));
+        let (folder, length) = (tempfile::tempdir()?, Duration::from_millis(self.pick(200, 80)));
         let criterion =
             Criterion::default().output_directory(folder.path()).without_plots().nresamples(1001);
         let mut criterion =
@@ -77,6 +77,21 @@ impl Bench {
         Ok(all / items.len() as f64)
     }
 
+    /// The median of each timing, over rounds in which they take turns. A machine whose speed
+    /// drifts then treats them alike.
+    pub(crate) fn in_turn<const N: usize>(
+        &self,
+        mut timings: [&mut dyn FnMut() -> Result<f64>; N],
+    ) -> Result<[f64; N]> {
+        let mut rounds = [const { Vec::new() }; N];
+        for _ in 0..self.pick(5, 1) {
+            for (timing, seconds) in timings.iter_mut().zip(&mut rounds) {
+                seconds.push(timing()?);
+            }
+        }
+        Ok(rounds.map(median))
+    }
+
     /// The median seconds of a few runs of something slow, and its result.
     pub(crate) fn time_slow<T>(&self, mut work: impl FnMut() -> Result<T>) -> Result<(f64, T)> {
         let (mut seconds, start) = (Vec::new(), Instant::now());
@@ -86,8 +101,7 @@ impl Bench {
             if seconds.len() == self.pick(7, 3)
                 || seconds.len() % 2 == 1 && start.elapsed().as_secs() >= self.pick(5, 1)
             {
-                seconds.sort_by(f64::total_cmp);
-                return Ok((seconds[seconds.len() / 2], result));
+                return Ok((median(seconds), result));
             }
         }
     }

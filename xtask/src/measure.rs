@@ -1,6 +1,11 @@
 //! Running the benchmarks and the simulations.
 
-use anyhow::{Result, ensure};
+use std::{
+    io::{BufRead, BufReader, Write},
+    process::{Command, Stdio},
+};
+
+use anyhow::{Context, Result, ensure};
 use serde_json::Value;
 use xshell::{Shell, cmd};
 
@@ -58,13 +63,7 @@ pub(crate) fn run(shell: &Shell, kind: Kind, options: &Options) -> Result<()> {
         shell,
         "{benches} {suites...} {flags...} --data {data} --vesica {vesica} --python {python} --out {out}"
     );
-    ensure!(
-        std::process::Command::from(command)
-            .stdout(std::process::Stdio::null())
-            .status()?
-            .success(),
-        "the run failed"
-    );
+    run_quietly(command.into())?;
 
     let rows: Vec<Value> = serde_json::from_str(&shell.read_file(out)?)?;
     if options.json {
@@ -73,4 +72,20 @@ pub(crate) fn run(shell: &Shell, kind: Kind, options: &Options) -> Result<()> {
         print!("{}", report::table(&rows));
     }
     if options.docs { report::update_docs(shell, kind, &rows) } else { Ok(()) }
+}
+
+/// Runs the suites without criterion's commentary on each timing.
+fn run_quietly(mut command: Command) -> Result<()> {
+    let mut child = command.stdout(Stdio::null()).stderr(Stdio::piped()).spawn()?;
+    for line in BufReader::new(child.stderr.take().context("there is no pipe")?).lines() {
+        let line = line?;
+        if !(line.is_empty()
+            || line.starts_with("Benchmarking")
+            || line.starts_with("Warning: Unable"))
+        {
+            writeln!(std::io::stderr(), "{line}")?;
+        }
+    }
+    ensure!(child.wait()?.success(), "the run failed");
+    Ok(())
 }

@@ -88,10 +88,10 @@ fn compare(
         sums = [0, 1, 2].map(|i| sums[i] + counts[i]);
     }
 
-    let (ours, theirs) = (
-        bench.time_each(&filters, |[a, b]| a.upper_bound(b))?,
-        bench.time_each(&bitmaps, |[a, b]| a.and_cardinality(b))?,
-    );
+    let [ours, theirs] = bench
+        .in_turn([&mut || bench.time_each(&filters, |[a, b]| a.upper_bound(b)), &mut || {
+            bench.time_each(&bitmaps, |[a, b]| a.and_cardinality(b))
+        }])?;
     bench.versus(format!("{name}: bound"), ours, "CRoaring", theirs, target);
     let [merged, searched, bloomed] = [
         bench.time_each(pairs, merge)?,

@@ -111,19 +111,28 @@ impl Trial<'_> {
         })
     }
 
-    /// The seconds of a query, and each query's answer.
-    #[expect(clippy::type_complexity)]
-    fn search(&self, bench: &Bench, folder: &Path) -> Result<(f64, Vec<Vec<(usize, u32)>>)> {
-        let (index, search) = (SetIndex::open(folder)?, Search::at_least(Threshold::HALF));
-        let queries: Vec<_> =
-            self.chosen.iter().map(|&query| Query::new(self.sets[query].1.clone())).collect();
+    fn queries(&self) -> Vec<Query> {
+        self.chosen.iter().map(|&query| Query::new(self.sets[query].1.clone())).collect()
+    }
+
+    /// Each query's sets, with their overlaps.
+    fn answers(&self, index: &SetIndex) -> Result<Vec<Vec<(usize, u32)>>> {
         let place = |name: &str| self.sets.partition_point(|set| set.0.as_str() < name);
-        let answers = index.search_many(&queries, &search)?;
-        let answers = answers.iter().map(|matches| {
-            matches.iter().map(|found| (place(found.name), found.overlap.value as u32)).collect()
-        });
-        let mut searcher = index.searcher();
-        Ok((bench.time_each(&queries, |query| searcher.search(query, &search))?, answers.collect()))
+        let answers =
+            index.search_many(&self.queries(), &Search::at_least(Threshold::HALF))?.into_iter();
+        Ok(answers
+            .map(|matches| {
+                matches
+                    .iter()
+                    .map(|found| (place(found.name), found.overlap.value as u32))
+                    .collect()
+            })
+            .collect())
+    }
+
+    fn time_query(&self, bench: &Bench, index: &SetIndex) -> Result<f64> {
+        let (mut searcher, search) = (index.searcher(), Search::at_least(Threshold::HALF));
+        bench.time_each(&self.queries(), |query| searcher.search(query, &search))
     }
 
     /// The seconds to open the index and search it, with no page checked and no list decoded yet.
@@ -146,13 +155,17 @@ impl Trial<'_> {
     fn exact(&self, bench: &mut Bench, most_bytes: f64) -> Result<f64> {
         let (folder, mut peer) = (bench.scratch("exact.index"), InvertedIndex::new(self.sets));
         let info = self.build(&folder, None)?.info;
-        let (ours, answers) = self.search(bench, &folder)?;
+        let index = SetIndex::open(&folder)?;
+        let answers = self.answers(&index)?;
         ensure!(answers == self.truth, "the exact index differs from brute force");
         ensure!(
             self.chosen.iter().map(|&query| peer.search(&self.sets[query].1)).eq(answers),
             "the peer differs from brute force"
         );
-        let theirs = bench.time_each(&self.chosen, |&query| peer.search(&self.sets[query].1))?;
+        let [ours, theirs] = bench
+            .in_turn([&mut || self.time_query(bench, &index), &mut || {
+                bench.time_each(&self.chosen, |&query| peer.search(&self.sets[query].1))
+            }])?;
         let ratio = bench.versus(
             format!("{}: exact query", self.name),
             ours,
@@ -183,7 +196,8 @@ impl Trial<'_> {
             commit.info.bytes - commit.info.name_bytes <= budget.bytes_for(elements),
             "the budget is passed"
         );
-        let (query, answers) = self.search(bench, &folder)?;
+        let index = SetIndex::open(&folder)?;
+        let answers = self.answers(&index)?;
         let f1 = self.f1(answers.iter().map(|found| found.iter().map(|found| found.0).collect()));
 
         let sets: Vec<Vec<u64>> = self.sets.iter().map(|set| set.1.clone()).collect();
@@ -209,6 +223,7 @@ impl Trial<'_> {
             "lsh_ensemble",
             json!({"path": bench.scratch("sets.json"), "queries": self.chosen}),
         )?;
+        let [query] = bench.in_turn([&mut || self.time_query(bench, &index)])?;
         let their_f1 = self.f1(serde_json::from_value::<Vec<_>>(peer["answers"].clone())?);
         bench.row(
             format!("{name}: F1 in 10%, over the peer's"),

@@ -53,37 +53,29 @@ fn adding(bench: &mut Bench) -> Result<()> {
         sketch.compact(true)
     };
 
-    let theirs = per_value(bench.time(|| theta(false))?);
-    for backend in Backend::available() {
-        let add = || {
-            let mut builder = blank.clone().backend(backend);
-            builder.add_ints(&integers);
-            builder.finish()
-        };
-        check_same(&add(), &theta(false))?;
-        bench.versus(
-            format!("add an integer, {backend}"),
-            per_value(bench.time(add)?),
-            PEER,
-            theirs,
-            target_for(backend, 6.0),
-        );
-    }
-    let theirs = per_value(bench.time(|| theta(true))?);
-    for backend in Backend::available() {
-        let add = || {
-            let mut builder = blank.clone().backend(backend);
-            builder.extend(strings());
-            builder.finish()
-        };
-        check_same(&add(), &theta(true))?;
-        bench.versus(
-            format!("add a 20-byte string, {backend}"),
-            per_value(bench.time(add)?),
-            PEER,
-            theirs,
-            target_for(backend, 1.5),
-        );
+    for (is_text, value, ratio) in [(false, "an integer", 6.0), (true, "a 20-byte string", 1.5)] {
+        for backend in Backend::available() {
+            let add = || {
+                let mut builder = blank.clone().backend(backend);
+                if is_text {
+                    builder.extend(strings())
+                } else {
+                    builder.add_ints(&integers)
+                }
+                builder.finish()
+            };
+            check_same(&add(), &theta(is_text))?;
+            let [ours, theirs] = bench
+                .in_turn([&mut || bench.time(add), &mut || bench.time(|| theta(is_text))])?
+                .map(per_value);
+            bench.versus(
+                format!("add {value}, {backend}"),
+                ours,
+                PEER,
+                theirs,
+                target_for(backend, ratio),
+            );
+        }
     }
     Ok(())
 }
@@ -123,22 +115,20 @@ fn comparing(bench: &mut Bench) -> Result<()> {
         );
     }
 
-    let theirs = bench.time_each(&thetas, intersect)?;
+    let beside_theirs = |bench: &Bench, ours: &mut dyn FnMut() -> Result<f64>| {
+        bench.in_turn([ours, &mut || bench.time_each(&thetas, intersect)])
+    };
     for backend in Backend::available() {
         let overlap = |[a, b]: &[Sketch; 2]| {
             a.pair_sample_on(backend, b)
                 .map(|sample| sample.overlap(Estimator::default(), Confidence::default()))
         };
         let work = format!("intersect two sketches, with intervals, {backend}");
-        bench.versus(
-            work,
-            bench.time_each(&plain, overlap)?,
-            PEER,
-            theirs,
-            target_for(backend, 12.0),
-        );
+        let [ours, theirs] = beside_theirs(bench, &mut || bench.time_each(&plain, overlap))?;
+        bench.versus(work, ours, PEER, theirs, target_for(backend, 12.0));
     }
-    let ours = bench.time_each(&packed, |[a, b]| a.overlap(b))?;
+    let [ours, theirs] =
+        beside_theirs(bench, &mut || bench.time_each(&packed, |[a, b]| a.overlap(b)))?;
     bench.versus(
         "intersect two packed sketches of Theta's bytes",
         ours,

@@ -96,7 +96,6 @@ fn compare(
     queries.sort_by_key(|&term| (peers.postings[term].len() as u64).abs_diff(hits));
     queries.truncate(if hits < 100_000 { QUERIES } else { 3 });
     let (mut searcher, terms) = (corpus.searcher()?, peers.terms.clone());
-    let mut seconds = Vec::new();
     for method in [None, Some(TermMethod::Filter), Some(TermMethod::Scan)] {
         let mut query = TermQuery::top(TOP);
         query.method = method;
@@ -120,20 +119,26 @@ fn compare(
                 ];
             }
         }
-        seconds
-            .push(bench.time_each(&queries, |&term| searcher.top_terms(&[terms[term]], &query))?);
     }
-    let (scan, count) = (
-        bench.time_each(&queries, |&term| peers.scan(term))?,
-        bench.time_each(&queries, |&term| peers.count(term))?,
-    );
+    let mut time = |method| {
+        let mut query = TermQuery::top(TOP);
+        query.method = method;
+        bench.time_each(&queries, |&term| searcher.top_terms(&[terms[term]], &query))
+    };
+    let [filtered, unfiltered] = [time(Some(TermMethod::Filter))?, time(Some(TermMethod::Scan))?];
+    let peers = std::cell::RefCell::new(peers);
+    let [chosen, scan, count] = bench.in_turn([
+        &mut || time(None),
+        &mut || bench.time_each(&queries, |&term| peers.borrow().scan(term)),
+        &mut || bench.time_each(&queries, |&term| peers.borrow_mut().count(term)),
+    ])?;
     let ours = format!(
         "{} (scan with filters {}, without {})",
-        duration(seconds[0]),
-        duration(seconds[1]),
-        duration(seconds[2])
+        duration(chosen),
+        duration(filtered),
+        duration(unfiltered)
     );
-    let ratio = scan.min(count) / seconds[0];
+    let ratio = scan.min(count) / chosen;
     bench.row(
         work,
         [ours, format!("CRoaring scan: {}; count: {}", duration(scan), duration(count))],

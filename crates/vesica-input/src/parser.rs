@@ -2,8 +2,6 @@
 
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 
-use foldhash::HashMap;
-
 use crate::{
     Cleaner, Error, Options, Problem,
     clean::{Conventions, trim},
@@ -37,7 +35,7 @@ pub(crate) enum Syntax {
     Lines,
     Delimited(Option<u8>),
     Json {
-        columns: HashMap<String, usize>,
+        selection: json::Selection,
         seen_any: AtomicBool,
     },
     #[cfg_attr(not(any(feature = "parquet", feature = "xlsx")), expect(dead_code))]
@@ -46,7 +44,7 @@ pub(crate) enum Syntax {
 
 impl Syntax {
     pub(crate) fn json(columns: &[String]) -> Self {
-        Self::Json { columns: columns.iter().cloned().zip(0..).collect(), seen_any: false.into() }
+        Self::Json { selection: json::Selection::new(columns), seen_any: false.into() }
     }
 }
 
@@ -143,11 +141,12 @@ impl Parser {
                     emit(splitter.line, splitter.record())?;
                 }
             }
-            Syntax::Json { columns, seen_any } => {
+            Syntax::Json { selection, seen_any } => {
                 let (mut cells, mut bytes, mut start) = (Vec::new(), Vec::new(), 0);
                 for (line, end) in (batch.first_line..).zip(line_ends(&batch.bytes)) {
                     let text = &batch.bytes[std::mem::replace(&mut start, end + 1)..end];
-                    json::select(text, columns, &mut cells, &mut bytes)
+                    selection
+                        .read(text, &mut cells, &mut bytes)
                         .map_err(|problem| problem.at(self.file(), Some(line)))?;
                     if !cells.is_empty() && !seen_any.load(Relaxed) {
                         seen_any.store(true, Relaxed);
@@ -172,8 +171,9 @@ impl Parser {
             ));
         }
         match &self.syntax {
-            Syntax::Json { columns, seen_any } if !seen_any.load(Relaxed) && columns.len() == 1 => {
-                let field = columns.keys().map(String::as_str).collect::<String>();
+            Syntax::Json { selection: json::Selection { only: Some(field), .. }, seen_any }
+                if !seen_any.load(Relaxed) =>
+            {
                 Err(Problem::bad_value(field.as_bytes(), "a field of any line")
                     .at(self.file(), None))
             }

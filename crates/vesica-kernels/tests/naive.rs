@@ -151,7 +151,7 @@ fn bit_sets() {
 
 #[test]
 fn minima_match_a_plain_loop() {
-    let hashes: Vec<u64> = (0..40).map(|i| mix64(i) >> 1).collect();
+    let hashes: Vec<u64> = (0..300).map(|i| mix64(i) >> 1).collect();
     for (kernels, len) in
         Kernels::available().flat_map(|kernels| (0..70).map(move |len| (kernels, len)))
     {

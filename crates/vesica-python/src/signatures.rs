@@ -4,11 +4,10 @@ use pyo3::{
     prelude::*,
     types::{PyList, PyString, PyType},
 };
-use vesica_input::{Cleaner, SetReader};
-use vesica_sketch::{Confidence, DEFAULT_SEED, MinHasher, Permutation};
+use vesica_sketch::{Confidence, DEFAULT_SEED, Hasher, KeyType, MinHasher, Permutation};
 
 use crate::{
-    arguments,
+    columns::Sink,
     error::{Error, Result},
     results::{Estimate, Reduced, reduced},
     values,
@@ -18,33 +17,47 @@ use crate::{
 const BATCH_HASHES: usize = 1 << 15;
 
 /// A signature of fixed length. `a | b` is that of the union.
+///
+/// Tokens are hashed as they are, white space included. Empty and missing ones are skipped.
 #[pyclass(module = "vesica", frozen, eq)]
 #[derive(Debug, PartialEq)]
 pub(crate) struct MinHash(vesica_sketch::MinHash);
 
-/// Appends a document's hashes. A short list of strings is not worth letting go of the GIL for.
-fn gather(document: &Bound<'_, PyAny>, reader: &SetReader, hashes: &mut Vec<u64>) -> Result {
-    if let Some(list) =
-        document.cast_exact::<PyList>().ok().filter(|list| list.len() < BATCH_HASHES)
-    {
-        // A tuple's items can be borrowed, which spares two calls for each.
-        let (tokens, cleaner, start) = (list.to_tuple(), Cleaner::default(), hashes.len());
-        let mut is_text = true;
-        let texts = tokens.iter_borrowed().filter_map(|token| {
-            let text = token
-                .is_exact_instance_of::<PyString>()
-                .then(|| token.extract::<&str>().ok())
-                .flatten();
-            is_text &= text.is_some();
-            Some(cleaner.clean(text?.as_bytes())).filter(|text| !text.is_empty())
-        });
-        reader.hasher.hash_keys(texts, |batch| hashes.extend(batch));
-        if is_text {
-            return Ok(());
-        }
-        hashes.truncate(start);
+/// The hashes of tokens. A token is taken as it is, since its white space may be part of it.
+struct Tokens {
+    hasher: Hasher,
+    hashes: Vec<u64>,
+}
+
+impl Sink for Tokens {
+    fn texts<'a>(&mut self, values: impl Iterator<Item = &'a [u8]>) -> Result {
+        self.hasher
+            .hash_keys(values.filter(|value| !value.is_empty()), |batch| self.hashes.extend(batch));
+        Ok(())
     }
-    values::hashes(document, reader).map(|found| hashes.extend(found))
+}
+
+impl Tokens {
+    /// A short list of strings is not worth letting go of the GIL for.
+    fn add(&mut self, document: &Bound<'_, PyAny>) -> Result {
+        let Some(list) =
+            document.cast_exact::<PyList>().ok().filter(|list| list.len() < BATCH_HASHES)
+        else {
+            return values::feed(document, self);
+        };
+        // A tuple's items can be borrowed, which spares two calls for each.
+        let (tuple, mut strings) = (list.to_tuple(), Vec::with_capacity(list.len()));
+        strings
+            .extend(tuple.iter_borrowed().map_while(|token| token.cast_exact::<PyString>().ok()));
+        if strings.len() < tuple.len() {
+            return values::feed(document, self);
+        }
+        let mut failure = None;
+        self.texts(strings.iter().map_while(|text| {
+            text.to_str().map(str::as_bytes).map_err(|error| failure = Some(error)).ok()
+        }))?;
+        failure.map_or(Ok(()), |error| Err(error.into()))
+    }
 }
 
 #[pymethods]
@@ -59,27 +72,25 @@ impl MinHash {
     #[staticmethod]
     #[pyo3(signature = (documents, permutations=128, *, seed=DEFAULT_SEED))]
     fn many(documents: &Bound<'_, PyAny>, permutations: usize, seed: u64) -> Result<Vec<Self>> {
-        let reader = arguments::reader(seed, "text", "none", Vec::new())?;
-        let signer = MinHasher::new(permutations, reader.hasher)?;
-        let (mut signatures, mut hashes, mut ends) = (Vec::new(), Vec::new(), vec![0]);
-        let mut sign =
-            |hashes: &mut Vec<u64>, ends: &mut Vec<usize>| {
-                documents.py().detach(|| {
-                    signatures.extend(ends.windows(2).map(|ends| {
-                        Self(signer.sign_hashes(&hashes[ends[0]..ends[1]], reader.keys))
-                    }))
-                });
-                hashes.clear();
-                ends.truncate(1);
-            };
+        let mut tokens = Tokens { hasher: Hasher::murmur3(seed), hashes: Vec::new() };
+        let signer = MinHasher::new(permutations, tokens.hasher)?;
+        let (mut signatures, mut ends) = (Vec::new(), vec![0]);
+        let mut sign = |hashes: &mut Vec<u64>, ends: &mut Vec<usize>| {
+            let each = ends
+                .windows(2)
+                .map(|ends| Self(signer.sign_hashes(&hashes[ends[0]..ends[1]], KeyType::Text)));
+            documents.py().detach(|| signatures.extend(each));
+            hashes.clear();
+            ends.truncate(1);
+        };
         for document in documents.try_iter()? {
-            gather(&document?, &reader, &mut hashes)?;
-            ends.push(hashes.len());
-            if hashes.len() >= BATCH_HASHES {
-                sign(&mut hashes, &mut ends);
+            tokens.add(&document?)?;
+            ends.push(tokens.hashes.len());
+            if tokens.hashes.len() >= BATCH_HASHES {
+                sign(&mut tokens.hashes, &mut ends);
             }
         }
-        sign(&mut hashes, &mut ends);
+        sign(&mut tokens.hashes, &mut ends);
         Ok(signatures)
     }
 

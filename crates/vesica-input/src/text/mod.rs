@@ -4,6 +4,7 @@ mod chunks;
 mod decode;
 mod dialect;
 pub(crate) mod json;
+mod json_fields;
 mod marks;
 mod quoting;
 mod split;
