@@ -2,6 +2,7 @@
 
 use pyo3::{
     prelude::*,
+    pybacked::PyBackedStr,
     types::{PyList, PyString, PyType},
 };
 use vesica_sketch::{Confidence, DEFAULT_SEED, Hasher, KeyType, MinHasher, Permutation};
@@ -40,23 +41,21 @@ impl Sink for Tokens {
 impl Tokens {
     /// A short list of strings is not worth letting go of the GIL for.
     fn add(&mut self, document: &Bound<'_, PyAny>) -> Result {
-        let Some(list) =
+        if let Some(list) =
             document.cast_exact::<PyList>().ok().filter(|list| list.len() < BATCH_HASHES)
-        else {
-            return values::feed(document, self);
-        };
-        // A tuple's items can be borrowed, which spares two calls for each.
-        let (tuple, mut strings) = (list.to_tuple(), Vec::with_capacity(list.len()));
-        strings
-            .extend(tuple.iter_borrowed().map_while(|token| token.cast_exact::<PyString>().ok()));
-        if strings.len() < tuple.len() {
-            return values::feed(document, self);
+        {
+            let (start, mut seen) = (self.hashes.len(), 0);
+            let strings = list.iter().map_while(|token| {
+                PyBackedStr::try_from(token.cast_into_exact::<PyString>().ok()?).ok()
+            });
+            let filled = strings.inspect(|_| seen += 1).filter(|text| !text.is_empty());
+            self.hasher.hash_keys(filled, |batch| self.hashes.extend(batch));
+            if seen == list.len() {
+                return Ok(());
+            }
+            self.hashes.truncate(start);
         }
-        let mut failure = None;
-        self.texts(strings.iter().map_while(|text| {
-            text.to_str().map(str::as_bytes).map_err(|error| failure = Some(error)).ok()
-        }))?;
-        failure.map_or(Ok(()), |error| Err(error.into()))
+        values::feed(document, self)
     }
 }
 

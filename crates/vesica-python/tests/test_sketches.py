@@ -97,6 +97,8 @@ def test_the_other_sketches_estimate():
     a, b = range(6000), range(3000, 9000)
     x, y = vesica.MinHash.many([list(a), b], 500)
     assert x == vesica.MinHash(numpy.array(a), 500)
+    assert vesica.MinHash([" a", "", None, 7]) == vesica.MinHash((" a", "7"))
+    assert vesica.MinHash([" a", "7"]) == vesica.MinHash((" a", 7)) != vesica.MinHash(["a", "7"])
     assert 1 / 3 in x.b_bit(4).jaccard(y.b_bit(4), confidence=0.999)
     x, y = (vesica.PostingsSketch(ids, 10_000, 300) for ids in (a, b))
     assert 3000 in x.intersection(y, confidence=0.999)
