@@ -62,7 +62,7 @@ fn use_sets(folder: &Path) -> Result<(), Error> {
         let query = Query::new(
             words.iter().map(|word| Hasher::default().hash_bytes(word.as_bytes())).collect(),
         );
-        _ = index.search(&query, &Search::top(3).by(By::Jaccard));
+        _ = index.search(&query, &Search::top(3).by(Score::Jaccard));
         _ = index.search(&query, &Search::at_least("1".parse()?));
     }
     index.info();

@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 use rayon::prelude::*;
-use vesica_estimate::broder_resemblance;
+use vesica_estimate::{broder_resemblance, sizing};
 use vesica_index::CorpusSettings;
 use vesica_sketch::{Confidence, Permutation, PostingsSketch};
 
@@ -75,7 +75,7 @@ fn two_way(bench: &mut Bench, trials: &Trials) -> Result<()> {
     for (a, b) in (0..WORDS).flat_map(|a| (0..a).map(move |b| (a, b))) {
         let truth = trials.whole[a].two_way(&trials.whole[b])?;
         let (shared, [f1, f2]) =
-            (truth.exact(), [a, b].map(|word| trials.whole[word].margin() as f64));
+            (truth.without_replacement(), [a, b].map(|word| trials.whole[word].margin() as f64));
         let resemblance = |shared: f64| shared / (f1 + f2 - shared);
         let tables = |[k1, k2]: [usize; 2]| {
             trials
@@ -91,7 +91,7 @@ fn two_way(bench: &mut Bench, trials: &Trials) -> Result<()> {
         let part = (2.0 * K as f64 * f1 / (f1 + f2)).round() as usize;
         for (savings, lens) in savings.iter_mut().zip([[K, K], [part, 2 * K - part]]) {
             let ours = error(
-                tables(lens)?.iter().map(|table| resemblance(table.exact())),
+                tables(lens)?.iter().map(|table| resemblance(table.without_replacement())),
                 resemblance(shared),
             );
             savings.push(
@@ -104,8 +104,11 @@ fn two_way(bench: &mut Bench, trials: &Trials) -> Result<()> {
                 .map(|table| table.estimate(Confidence::default()))
                 .collect();
             let observed = error(estimates.iter().map(|estimate| estimate.value), shared);
-            mispredictions
-                .push(100.0 * (truth.standard_error(shared, [k as u64; 2]) / observed - 1.0).abs());
+            let (margins, universe) =
+                ([f1 as u64, f2 as u64], trials.whole[a].permutation().universe());
+            let predicted =
+                sizing::standard_error(shared as u64, margins, universe, [k as u64; 2])?;
+            mispredictions.push(100.0 * (predicted / observed - 1.0).abs());
             // Where a few rare samples make up the error, the trials measure it badly.
             let squares = || estimates.iter().map(|estimate| (estimate.value - shared).powi(2));
             let noise = error(squares(), observed.powi(2)) / (estimates.len() as f64).sqrt();

@@ -4,7 +4,7 @@ use std::collections::{BTreeSet, HashMap};
 
 use anyhow::Result;
 use rayon::prelude::*;
-use vesica_index::{By, Query, Search, SetIndex, SetSettings, SetWriter};
+use vesica_index::{Query, Score, Search, SetIndex, SetSettings, SetWriter};
 use vesica_input::SetReader;
 
 use crate::{
@@ -91,7 +91,7 @@ pub(super) fn run(bench: &mut Bench) -> Result<()> {
         writer.commit()?;
         let queries: Vec<_> = queries.into_par_iter().map(Query::new).collect();
         Ok(SetIndex::open(bench.scratch("dedup.index"))?
-            .search_many(&queries, &Search::at_least("0.8".parse()?).by(By::Jaccard))
+            .search_many(&queries, &Search::at_least("0.8".parse()?).by(Score::Jaccard))
             .map(drop)?)
     })?;
     bench.versus(

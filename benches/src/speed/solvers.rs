@@ -32,7 +32,7 @@ pub(super) fn run(bench: &mut Bench) -> Result<()> {
 
     let pairs =
         groups(2).iter().map(|pair| pair[0].two_way(pair[1])).collect::<Result<Vec<_>, _>>()?;
-    let seconds = bench.time_each(&pairs, |table| table.exact())?;
+    let seconds = bench.time_each(&pairs, |table| table.without_replacement())?;
     bench.figure("two-way exact MLE", 1e9 * seconds, " ns", Target::AtMost(300.0));
     for (ways, most) in [(4, 20.0), (8, 1000.0)] {
         let tables = groups(ways)

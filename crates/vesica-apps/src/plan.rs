@@ -13,7 +13,7 @@ use crate::{
 };
 
 /// Up to this many lists, every order is weighed. More are ordered greedily.
-pub const MAX_EXHAUSTIVE: usize = 9;
+const MAX_EXHAUSTIVE: usize = 9;
 
 /// An order of intersections.
 #[derive(Clone, Debug, PartialEq)]
@@ -29,7 +29,7 @@ pub struct Plan {
 
 /// The cheapest order of lists with these names, given the size of the intersection of any of them.
 ///
-/// Ties are broken by name.
+/// Every order of up to nine lists is weighed, and more are ordered greedily. Ties go by name.
 pub fn cheapest_order(
     names: &[String],
     mut size_of: impl FnMut(&[usize]) -> Result<Estimate, Error>,
@@ -127,7 +127,7 @@ pub fn for_phrase(
     confidence: Confidence,
 ) -> Result<Plan, Error> {
     let (settings, span) = (corpus.settings(), words.len().saturating_sub(1) as u64);
-    let is_exact = corpus.is_whole() && k.is_none();
+    let is_exact = corpus.is_exact() && k.is_none();
     let max_gap = if is_exact { span } else { settings.max_gap.into() };
     Gaps::point(span as i64).check(max_gap)?;
     let sketch = |word: &String| {

@@ -4,6 +4,7 @@ use std::{collections::BTreeMap, str::FromStr};
 
 use rayon::prelude::*;
 use vesica_index::{Corpus, Term, TermSearcher};
+use vesica_input::ParseError;
 use vesica_sketch::{
     Confidence, Estimate,
     gapped::{BlockIndex, Gaps, ShiftedIndex, ShiftedSketch, Shifts},
@@ -16,7 +17,7 @@ use crate::{
 
 /// The shifted method sketches this many of the most frequent words, since each takes some 2√N
 /// sketches.
-pub const SHIFTED_VOCABULARY: usize = 2000;
+const SHIFTED_VOCABULARY: usize = 2000;
 
 /// For re-ranking, this many times the wanted words are fetched.
 const OVER_FETCH: usize = 3;
@@ -32,13 +33,13 @@ pub enum Rank {
 }
 
 impl FromStr for Rank {
-    type Err = Error;
+    type Err = ParseError;
 
-    fn from_str(name: &str) -> Result<Self, Error> {
+    fn from_str(name: &str) -> Result<Self, ParseError> {
         match name {
             "count" => Ok(Self::Count),
             "lift" => Ok(Self::Lift),
-            _ => Err(Error::Invalid("the choices are count and lift")),
+            _ => Err(ParseError::new("the choices are count and lift")),
         }
     }
 }
@@ -55,7 +56,8 @@ pub struct RelatedQuery {
     pub by: Rank,
     /// Words with fewer pairs are left out before ranking.
     pub min_count: u64,
-    /// Estimates from sketches, even if the corpus is whole.
+    /// Estimates from sketches, even if the corpus is exact. Shifted ones find only the 2,000 most
+    /// frequent words.
     pub sampling: Option<Sampling>,
     /// Fetches more words from the sketches than are wanted, and counts their pairs exactly.
     pub rerank: bool,

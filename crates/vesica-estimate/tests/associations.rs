@@ -53,12 +53,12 @@ fn assert_near(found: f64, expected: f64, tolerance: f64) {
 #[test]
 fn the_papers_two_way_values() {
     let table = TwoWay::new([25, 45, 150, 540], [10_000, 5_000], 65_536).unwrap();
-    assert_eq!(table.exact(), 821.0);
+    assert_eq!(table.without_replacement(), 821.0);
     assert_near(table.quadratic(), 1138.38, 0.005);
     assert_near(table.with_replacement(), 824.66, 0.01);
 
     let table = TwoWay::new([20, 40, 40, 800], [100, 100], 1000).unwrap();
-    assert_eq!(table.exact(), 51.0);
+    assert_eq!(table.without_replacement(), 51.0);
     assert_near(table.with_replacement(), 43.29, 0.005);
     assert_near(table.margin_free(), 22.22, 0.005);
     assert_eq!(table.independence(), 10.0);
@@ -75,7 +75,7 @@ fn help_and_program_come_out_of_a_whole_sample() {
     ];
     let table = TwoWay::new(cells, margins, universe).unwrap();
     assert!(table.estimate(Confidence::default()).exact);
-    assert_eq!((table.exact(), table.variance(1949.0)), (1949.0, 0.0));
+    assert_eq!((table.without_replacement(), table.variance(1949.0)), (1949.0, 0.0));
     assert_near(table.with_replacement(), 1949.0, 1e-6);
 }
 
@@ -124,7 +124,7 @@ fn the_exact_estimate_maximises_the_likelihood() {
         };
         let best =
             (0..=margins(&table)[0] as i64).map(likelihood).fold(f64::NEG_INFINITY, f64::max);
-        assert_near(likelihood(two_way(&table, &sample).exact() as i64), best, 1e-9);
+        assert_near(likelihood(two_way(&table, &sample).without_replacement() as i64), best, 1e-9);
     }
 }
 
@@ -295,12 +295,14 @@ fn the_standard_error_holds_where_samples_are_few() {
         let squared_error = |_| {
             let cells = table
                 .map(|cell| (0..cell).filter(|_| random.below(margins[1]) < 50).count() as u64);
-            (TwoWay::new(cells, margins, universe).unwrap().exact() - table[0] as f64).powi(2)
+            (TwoWay::new(cells, margins, universe).unwrap().without_replacement() - table[0] as f64)
+                .powi(2)
         };
         let observed = ((0..20_000).map(squared_error).sum::<f64>() / 20_000.0).sqrt();
-        let predicted = TwoWay::new([0; 4], margins, universe)
-            .unwrap()
-            .standard_error(table[0] as f64, [50; 2]);
+        let predicted = sizing::standard_error(table[0], margins, universe, [50; 2]).unwrap();
         assert!((predicted / observed - 1.0).abs() < 0.05, "{predicted} against {observed}");
     }
+    let [large, huge] = [1 << 30, 1 << 63]
+        .map(|universe| sizing::standard_error(100, [1000; 2], universe, [50; 2]).unwrap());
+    assert!(large > 30.0 && (huge / large - 1.0).abs() < 0.01, "{large}, {huge}");
 }

@@ -2,7 +2,7 @@
 
 use std::{fmt, str::FromStr};
 
-use crate::Error;
+use crate::{Error, ParseError};
 
 /// A limit on an index's bytes on disk, names aside.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -14,7 +14,7 @@ pub enum Budget {
     Bytes(u64),
 }
 
-const BAD_BUDGET: Error = Error::Invalid("expected a budget above 0, such as 10% or 64MiB");
+const BAD_BUDGET: &str = "expected a budget above 0, such as 10% or 64MiB";
 
 impl Budget {
     /// The bytes allowed for this many elements.
@@ -29,12 +29,12 @@ impl Budget {
         match self {
             Self::Percent(percent) if percent > 0.0 && percent.is_finite() => Ok(self),
             Self::Bytes(1..) => Ok(self),
-            _ => Err(BAD_BUDGET),
+            _ => Err(Error::Invalid(BAD_BUDGET)),
         }
     }
 
     /// Reads a size such as `4096`, `25KB` or `1.5GiB`.
-    pub fn parse_bytes(text: &str) -> Result<u64, Error> {
+    pub fn parse_bytes(text: &str) -> Result<u64, ParseError> {
         let (number, unit) =
             text.split_at(text.find(|c: char| c.is_alphabetic()).unwrap_or(text.len()));
         let unit = unit.to_ascii_lowercase();
@@ -48,19 +48,20 @@ impl Budget {
         let bytes =
             scale.zip(number.trim().parse::<f64>().ok()).map(|(scale, number)| scale * number);
         let bytes = bytes.filter(|&bytes| bytes >= 1.0).map(|bytes| bytes.round() as u64);
-        bytes.ok_or(Error::Invalid("expected a size above 0, such as 4096, 25KB or 64MiB"))
+        bytes.ok_or(ParseError::new("expected a size above 0, such as 4096, 25KB or 64MiB"))
     }
 }
 
 /// Reads `10%`, or a size.
 impl FromStr for Budget {
-    type Err = Error;
+    type Err = ParseError;
 
-    fn from_str(text: &str) -> Result<Self, Error> {
+    fn from_str(text: &str) -> Result<Self, ParseError> {
         let Some(percent) = text.strip_suffix('%') else {
             return Self::parse_bytes(text).map(Self::Bytes);
         };
-        percent.parse().map(Self::Percent).map_err(|_| BAD_BUDGET)?.checked()
+        let budget = percent.parse().ok().and_then(|percent| Self::Percent(percent).checked().ok());
+        budget.ok_or(ParseError::new(BAD_BUDGET))
     }
 }
 

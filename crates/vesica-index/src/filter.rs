@@ -14,6 +14,8 @@ pub struct FilterShape {
     universe: u64,
     ratio: u64,
     layers: u32,
+    /// How many times the ratio grows from one layer to the next.
+    growth: u64,
     seed: u64,
 }
 
@@ -26,10 +28,12 @@ impl FilterShape {
                 "a filter needs a universe of 1 to 2^32, a ratio above 0, and 1 to 32 layers",
             ));
         }
-        Ok(Self { universe, ratio, layers, seed })
+        Ok(Self { universe, ratio, layers, growth: 2, seed })
     }
 
     /// The shape whose first layer has at most `bits` bits for each element of a set of `size`.
+    ///
+    /// From 4 bits up, few elements find their bucket taken, so each layer is a quarter of the last.
     pub fn for_size(
         universe: u64,
         size: u64,
@@ -37,7 +41,11 @@ impl FilterShape {
         layers: u32,
         seed: u64,
     ) -> Result<Self, Error> {
-        Self::new(universe, universe.div_ceil(size.saturating_mul(bits).max(1)), layers, seed)
+        let ratio = universe.div_ceil(size.saturating_mul(bits).max(1));
+        Ok(Self {
+            growth: if bits >= 4 { 4 } else { 2 },
+            ..Self::new(universe, ratio, layers, seed)?
+        })
     }
 
     /// The ids to a bucket, in the first layer.
@@ -46,7 +54,7 @@ impl FilterShape {
     }
 
     fn buckets(&self, layer: u32) -> u64 {
-        self.universe.div_ceil(self.ratio.saturating_mul(1 << layer))
+        self.universe.div_ceil(self.ratio.saturating_mul(self.growth.pow(layer)))
     }
 
     fn bucket(&self, layer: u32, buckets: u64, id: u32) -> usize {

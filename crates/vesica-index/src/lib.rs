@@ -22,9 +22,11 @@ pub use corpus::{
 pub use error::Error;
 pub use filter::{CardinalityFilter, FilterShape};
 pub use sets::{
-    By, Commit, IndexInfo, Match, Query, Search, Searcher, SetId, SetIndex, SetSettings, SetWriter,
+    Commit, IndexInfo, Match, Query, Score, Search, Searcher, SetId, SetIndex, SetSettings,
+    SetWriter,
 };
 pub use store::{FORMAT_VERSION, IndexKind};
 pub use threshold::Threshold;
 // The lower crates' types that this one's functions take or return.
+pub use vesica_hash::ParseError;
 pub use vesica_sketch::{self as sketch, Confidence, Estimate, Hasher, Normalization, Scheme};

@@ -2,7 +2,7 @@
 
 use std::str::FromStr;
 
-use crate::Error;
+use crate::ParseError;
 
 /// A decimal as it was typed, so that 0.28 of 25 is 7 and not a little more.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -49,9 +49,9 @@ impl Threshold {
 
 /// Reads `0.28`, `28%`, `2.8e-1` or `3`.
 impl FromStr for Threshold {
-    type Err = Error;
+    type Err = ParseError;
 
-    fn from_str(text: &str) -> Result<Self, Error> {
+    fn from_str(text: &str) -> Result<Self, ParseError> {
         let parse = || {
             let (text, percent) = text.strip_suffix('%').map_or((text, 0), |text| (text, 2));
             let (mantissa, exponent) = text.split_once(['e', 'E']).unwrap_or((text, "0"));
@@ -69,6 +69,6 @@ impl FromStr for Threshold {
                 format!("0{significant}").parse::<u64>().ok()?.checked_mul(power(exponent)?)?;
             Some(Self { numerator, denominator: power(-exponent)? })
         };
-        parse().ok_or(Error::Invalid("expected a number such as 0.5 or 50%, of at most 19 digits"))
+        parse().ok_or(ParseError::new("expected a number such as 0.5 or 50%, of at most 19 digits"))
     }
 }

@@ -51,8 +51,8 @@ fn brute_force(sets: &Model, query: &BTreeSet<u64>, search: &Search) -> Vec<(Str
     for (name, set) in sets.iter().filter(|(_, set)| !set.is_empty()) {
         let shared = (set & query).len() as f64;
         let whole = match search.by {
-            By::Jaccard => (set | query).len(),
-            By::Containment => query.len(),
+            Score::Jaccard => (set | query).len(),
+            Score::Containment => query.len(),
             _ => 1,
         } as f64;
         if search.threshold.map_or(shared > 0.0, |threshold| threshold.is_reached(shared, whole)) {
@@ -73,8 +73,8 @@ fn searches() -> Vec<Search> {
         [at_least("0"), at_least("0.28"), at_least("0.5"), at_least("1"), Search::top(3)];
     by_share
         .into_iter()
-        .flat_map(|search| [search, search.by(By::Jaccard)])
-        .chain([at_least("3").by(By::Overlap)])
+        .flat_map(|search| [search, search.by(Score::Jaccard)])
+        .chain([at_least("3").by(Score::Overlap)])
         .collect()
 }
 
@@ -124,8 +124,9 @@ proptest! {
     }
 
     #[test]
-    fn a_filters_bound_is_never_below_the_truth(sets in prop::array::uniform3(prop::collection::btree_set(0_u32..300, 0..200)), ratio in 1_u64..40, layers in 1_u32..4) {
-        let shape = FilterShape::new(300, ratio, layers, ratio).unwrap();
+    fn a_filters_bound_is_never_below_the_truth(sets in prop::array::uniform3(prop::collection::btree_set(0_u32..300, 0..200)), size in 1_u64..150, bits in 2_u64..6, layers in 1_u32..4) {
+        let shape = FilterShape::for_size(300, size, bits, layers, size).unwrap();
+        let ratio = shape.ratio();
         let [a, b, c] = sets.each_ref().map(|set| CardinalityFilter::new(&set.iter().copied().collect::<Vec<_>>(), shape).unwrap());
         let (shared, bound) = (&sets[0] & &sets[1], a.upper_bound(&b).unwrap());
         prop_assert!(bound >= shared.len() as u64 && (ratio > 1 || bound == shared.len() as u64));

@@ -23,6 +23,7 @@ pub enum Event<T> {
 
 /// Why reading one file stopped.
 #[derive(Debug)]
+#[non_exhaustive]
 pub enum Stop {
     /// The file is at fault.
     Input(Error),

@@ -279,7 +279,7 @@ impl Corpus {
                 corpus.terms().len(),
                 corpus.words(),
                 corpus.bytes(),
-                corpus.is_whole(),
+                corpus.is_exact(),
             ),
         )
     }

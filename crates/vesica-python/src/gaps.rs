@@ -135,7 +135,7 @@ impl GapSketch {
 
     fn __repr__(&self) -> String {
         let (method, entries, max_gap) = match &self.0 {
-            Either::Blocks(sketch) => ("blocks", sketch.values().len(), sketch.max_gap()),
+            Either::Blocks(sketch) => ("blocks", sketch.entries(), sketch.max_gap()),
             Either::Shifted(sketch) => ("shifted", sketch.entries(), sketch.max_gap()),
         };
         format!("<GapSketch {method}, {entries} entries, gaps up to {max_gap}>")

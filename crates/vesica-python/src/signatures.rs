@@ -87,6 +87,7 @@ impl MinHash {
             ends.push(tokens.hashes.len());
             if tokens.hashes.len() >= BATCH_HASHES {
                 sign(&mut tokens.hashes, &mut ends);
+                documents.py().check_signals()?;
             }
         }
         sign(&mut tokens.hashes, &mut ends);

@@ -82,7 +82,7 @@ impl AnySketch {
     /// The number of entries kept.
     pub fn entries(&self) -> usize {
         match self {
-            Self::Kmv(sketch) => sketch.hashes().len(),
+            Self::Kmv(sketch) => sketch.entries(),
             Self::Packed(packed) => packed.entries(),
             Self::Counted(counted) => counted.entries(),
         }
@@ -97,12 +97,17 @@ impl AnySketch {
         }
     }
 
-    /// The number of distinct values.
+    /// The number of distinct values, with a 95% interval.
+    pub fn count(&self) -> Estimate {
+        self.count_at(Confidence::default())
+    }
+
+    /// The same with an interval at any confidence.
     pub fn count_at(&self, confidence: Confidence) -> Estimate {
         match self {
             Self::Kmv(sketch) => sketch.count_at(confidence),
             Self::Packed(packed) => packed.count_at(confidence),
-            Self::Counted(counted) => counted.to_sketch().count_at(confidence),
+            Self::Counted(counted) => counted.count_at(confidence),
         }
     }
 

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use vesica_hash::HASH_LIMIT;
 
 use crate::{
-    Error, Estimate, Kind, Scheme, Sketch,
+    Confidence, Error, Estimate, Kind, Scheme, Sketch,
     envelope::{put_words, seal, unseal},
     error::intact,
     kmv::check_k,
@@ -84,6 +84,11 @@ impl CountedSketch {
     /// The number of distinct values present. The estimate is unbiased, and the interval is 95%.
     pub fn count(&self) -> Estimate {
         self.to_sketch().count()
+    }
+
+    /// The same with an interval at any confidence.
+    pub fn count_at(&self, confidence: Confidence) -> Estimate {
+        self.to_sketch().count_at(confidence)
     }
 
     /// The plain sketch of the values present.

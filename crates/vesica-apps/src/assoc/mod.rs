@@ -5,6 +5,7 @@ mod pairs;
 pub use pairs::{PairQuery, top_pairs};
 use vesica_estimate::{MAX_WAYS, Measures, marked_count};
 use vesica_index::Corpus;
+use vesica_input::ParseError;
 use vesica_kernels::Kernels;
 use vesica_sketch::{Confidence, Estimate, Estimator, Permutation, PostingsSketch};
 
@@ -51,13 +52,14 @@ impl Measure {
 }
 
 impl std::str::FromStr for Measure {
-    type Err = Error;
+    type Err = ParseError;
 
-    fn from_str(name: &str) -> Result<Self, Error> {
+    fn from_str(name: &str) -> Result<Self, ParseError> {
         let known =
             Self::ALL.iter().copied().find(|measure| measure.name() == name.replace('-', "_"));
-        known
-            .ok_or(Error::Invalid("the choices are jaccard, cosine, dice, pmi, llr and chi_square"))
+        known.ok_or(ParseError::new(
+            "the choices are jaccard, cosine, dice, pmi, llr and chi_square",
+        ))
     }
 }
 

@@ -154,6 +154,7 @@ fn score(
             as u64
     });
     Ok(score_at(
-        TwoWay::new([both, a - both, b - both, sampled + both - a - b], margins, universe)?.exact(),
+        TwoWay::new([both, a - both, b - both, sampled + both - a - b], margins, universe)?
+            .without_replacement(),
     ))
 }

@@ -32,6 +32,10 @@ pub struct Document {
 
 impl Document {
     /// `file.txt:12`, or the file's name.
+    ///
+    /// # Panics
+    ///
+    /// If `files` is shorter than the list that the document was read from.
     pub fn name(&self, files: &[Source]) -> String {
         let file = &files[self.file].name;
         self.line.map_or_else(|| file.clone(), |line| format!("{file}:{line}"))

@@ -34,7 +34,7 @@ pub fn add_sets(
                 return Ok(());
             }
             Event::Failed(error) => {
-                begun.iter().for_each(|&id| writer.discard(id));
+                begun.iter().try_for_each(|&id| writer.discard(id))?;
                 failures.push(error);
             }
             Event::Done => {}

@@ -8,6 +8,7 @@ use std::{ops::ControlFlow, str::FromStr};
 
 pub use rules::Rule;
 use vesica_index::Threshold;
+use vesica_input::ParseError;
 
 use crate::Error;
 
@@ -21,29 +22,26 @@ pub enum Support {
     Share(Threshold),
 }
 
-const BAD_SUPPORT: Error =
-    Error::Invalid("the support must be a count of 1 or more, or a share above 0 and up to 100%");
+const BAD_SUPPORT: &str =
+    "the support must be a count of 1 or more, or a share above 0 and up to 100%";
 
 impl Support {
     fn checked(self) -> Result<Self, Error> {
         match self {
             Self::Count(1..) => Ok(self),
             Self::Share(share) if share.is_share() && share.value() > 0.0 => Ok(self),
-            _ => Err(BAD_SUPPORT),
+            _ => Err(Error::Invalid(BAD_SUPPORT)),
         }
     }
 }
 
 /// Reads a count (`20`), a fraction (`0.28`) or a percentage (`28%`).
 impl FromStr for Support {
-    type Err = Error;
+    type Err = ParseError;
 
-    fn from_str(text: &str) -> Result<Self, Error> {
-        text.parse()
-            .map(Self::Count)
-            .or_else(|_| text.parse().map(Self::Share))
-            .map_err(|_| BAD_SUPPORT)?
-            .checked()
+    fn from_str(text: &str) -> Result<Self, ParseError> {
+        let support = text.parse().map(Self::Count).or_else(|_| text.parse().map(Self::Share));
+        support.ok().and_then(|support| support.checked().ok()).ok_or(ParseError::new(BAD_SUPPORT))
     }
 }
 
@@ -58,13 +56,13 @@ pub enum Algorithm {
 }
 
 impl FromStr for Algorithm {
-    type Err = Error;
+    type Err = ParseError;
 
-    fn from_str(name: &str) -> Result<Self, Error> {
+    fn from_str(name: &str) -> Result<Self, ParseError> {
         match name {
             "apriori" => Ok(Self::Apriori),
             "depth-first" => Ok(Self::DepthFirst),
-            _ => Err(Error::Invalid("the choices are apriori and depth-first")),
+            _ => Err(ParseError::new("the choices are apriori and depth-first")),
         }
     }
 }
@@ -99,6 +97,10 @@ impl Miner {
         let numbered = || (0..len).zip(baskets.iter().map(AsRef::as_ref));
         let item_limit =
             numbered().flat_map(|(_, basket)| basket).max().map_or(0, |&last| last as usize + 1);
+        let occurrences: usize = numbered().map(|(_, basket)| basket.len()).sum();
+        if item_limit > occurrences.max(1 << 24) {
+            return Err(Error::Invalid("the items are numbered too sparsely; number them from 0"));
+        }
         let mut tallies = vec![(0_u32, u32::MAX); item_limit];
         for (id, basket) in numbered() {
             for &item in basket {

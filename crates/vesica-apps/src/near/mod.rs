@@ -6,6 +6,7 @@ use std::str::FromStr;
 
 pub use ticks::{Distance, Ticks};
 use vesica_index::Corpus;
+use vesica_input::ParseError;
 use vesica_sketch::{
     Confidence, DEFAULT_SEED, Estimate, MAX_K,
     gapped::{BlockSketch, Gaps, Positions, ShiftedSketch, Shifts},
@@ -25,13 +26,13 @@ pub enum Method {
 }
 
 impl FromStr for Method {
-    type Err = Error;
+    type Err = ParseError;
 
-    fn from_str(name: &str) -> Result<Self, Error> {
+    fn from_str(name: &str) -> Result<Self, ParseError> {
         match name {
             "blocks" => Ok(Self::Blocks),
             "shifted" => Ok(Self::Shifted),
-            _ => Err(Error::Invalid("the choices are blocks and shifted")),
+            _ => Err(ParseError::new("the choices are blocks and shifted")),
         }
     }
 }
@@ -57,7 +58,7 @@ impl Sampling {
     /// What was asked, or for a corpus that keeps only sketches, all that it keeps.
     pub(crate) fn for_corpus(asked: Option<Self>, corpus: &Corpus) -> Option<(Self, u64)> {
         let sampling =
-            asked.or((!corpus.is_whole()).then(|| Self::new(MAX_K, Method::Blocks, None)))?;
+            asked.or((!corpus.is_exact()).then(|| Self::new(MAX_K, Method::Blocks, None)))?;
         Some((sampling, sampling.seed.unwrap_or(corpus.settings().seed)))
     }
 }

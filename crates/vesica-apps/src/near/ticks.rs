@@ -2,7 +2,9 @@
 
 use std::str::FromStr;
 
-use vesica_input::{Location, Options, Problem, Records, parse_integer, parse_timestamp};
+use vesica_input::{
+    Location, Options, ParseError, Problem, Records, parse_integer, parse_timestamp,
+};
 use vesica_sketch::gapped::Positions;
 
 use crate::Error;
@@ -41,9 +43,9 @@ impl Distance {
 }
 
 impl FromStr for Distance {
-    type Err = Error;
+    type Err = ParseError;
 
-    fn from_str(text: &str) -> Result<Self, Error> {
+    fn from_str(text: &str) -> Result<Self, ParseError> {
         let (number, unit) = text
             .trim()
             .split_at(text.trim().find(char::is_alphabetic).unwrap_or(text.trim().len()));
@@ -60,7 +62,7 @@ impl FromStr for Distance {
             .parse::<i64>()
             .ok()
             .map(|amount| Self { amount: amount.into(), is_time: false });
-        integer.or_else(time).ok_or(Error::Invalid(
+        integer.or_else(time).ok_or(ParseError::new(
             "expected an integer, or a time in d, h, m, s, ms, us or ns, such as 5s",
         ))
     }

@@ -91,7 +91,9 @@ impl Sketching {
                     );
                     Opened::Saved(bytes)
                 }
-                Input::Records(_) if inputs[i].path.is_file() => Opened::File,
+                Input::Records(records) if inputs[i].path.is_file() => {
+                    records.value_column().map(|_| Opened::File)?
+                }
                 Input::Records(records) => Opened::Pipe(records),
             };
         }
@@ -103,17 +105,30 @@ impl Sketching {
             }
         }
         let keep = self.keep.unwrap_or_else(|| keep_to_match(sets.iter().flatten()));
-        let sketch = |(i, (opened, loaded)): (usize, (Opened, Option<SketchedSet>))| {
-            let records = match (opened, loaded) {
-                (_, Some(loaded)) => return Ok(loaded),
-                (Opened::Pipe(records), None) => *records,
-                (_, None) => Records::open(&inputs[i], &reader.options)?,
-            };
+        let sketch = |i: usize, records| {
             self.sketch_raw(&inputs[i], records, &reader, keep, self.distinct.contains(&i))
         };
-        // Only one thread at a time can read a file, so the files are read side by side too.
-        let sets: Vec<_> = opened.into_par_iter().zip(sets).enumerate().map(sketch).collect();
-        let sets = sets.into_iter().collect::<Result<Vec<_>, Error>>()?;
+        // Only one thread at a time can read a file, so the files are read side by side too. The error
+        // is that of the first to be named.
+        let is_file =
+            opened.iter().map(|opened| matches!(opened, Opened::File)).collect::<Vec<_>>();
+        let failure = sets.par_iter_mut().enumerate().filter(|&(i, _)| is_file[i]).find_map_first(
+            |(i, set)| {
+                let records = Records::open(&inputs[i], &reader.options).map_err(Error::from);
+                records
+                    .and_then(|records| sketch(i, records))
+                    .map(|sketched| *set = Some(sketched))
+                    .err()
+            },
+        );
+        failure.map_or(Ok(()), Err)?;
+        // A pipe may be slow to end, so it comes last, and holds up no error.
+        for (i, opened) in opened.into_iter().enumerate() {
+            if let Opened::Pipe(records) = opened {
+                sets[i] = Some(sketch(i, *records)?);
+            }
+        }
+        let sets: Vec<_> = sets.into_iter().flatten().collect();
         check_alike(&sets).map(|()| sets)
     }
 

@@ -76,7 +76,7 @@ pub(crate) struct Splitting {
     #[arg(long, value_name = "words|whitespace")]
     pub(crate) tokens: Option<Tokens>,
     /// Join W tokens into each element [default: 1]
-    #[arg(long, value_name = "W", value_parser = at_least_one::<u16>())]
+    #[arg(long, value_name = "W", value_parser = at_least_one::<u16>)]
     pub(crate) shingle: Option<u16>,
 }
 

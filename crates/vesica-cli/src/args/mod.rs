@@ -23,7 +23,7 @@ pub(crate) struct Global {
     #[arg(long, global = true, value_name = "LEVEL", value_parser = confidence, display_order = 901)]
     pub(crate) confidence: Option<Confidence>,
     /// The threads to use, which never changes a result [default: all cores]
-    #[arg(long, global = true, value_name = "N", display_order = 902, value_parser = at_least_one::<u16>())]
+    #[arg(long, global = true, value_name = "N", display_order = 902, value_parser = at_least_one::<u16>)]
     pub(crate) threads: Option<u16>,
     /// Print every note on what was guessed
     #[arg(long, global = true, display_order = 903)]

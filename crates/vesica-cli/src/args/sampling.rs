@@ -54,7 +54,7 @@ pub(crate) struct SetOptions {
     #[arg(long, conflicts_with = "k")]
     exact: bool,
     /// No input has repeats, so sizes are known; --distinct=1,3 says it of those inputs alone
-    #[arg(long, value_name = "INPUTS", num_args = 0.., require_equals = true, value_delimiter = ',', value_parser = at_least_one::<usize>())]
+    #[arg(long, value_name = "INPUTS", num_args = 0.., require_equals = true, value_delimiter = ',', value_parser = at_least_one::<usize>)]
     distinct: Option<Vec<usize>>,
     /// Every set lies in a universe of D values
     #[arg(long, value_name = "D")]

@@ -33,8 +33,14 @@ pub(crate) fn k() -> RangedU64ValueParser<usize> {
     RangedU64ValueParser::new().range(1..=MAX_K as u64)
 }
 
-pub(crate) fn at_least_one<T: TryFrom<u64> + Clone + Send + Sync>() -> RangedU64ValueParser<T> {
-    RangedU64ValueParser::new().range(1..)
+pub(crate) fn at_least_one<T: TryFrom<u64>>(text: &str) -> Parsed<T> {
+    let number = text
+        .parse()
+        .ok()
+        .filter(|&number: &u64| number > 0)
+        .ok_or("expected a whole number of 1 or more")?;
+    T::try_from(number)
+        .map_err(|_| format!("the limit is {}", u64::MAX >> (64 - 8 * size_of::<T>())))
 }
 
 /// A number from 0 to 1, or a percentage.

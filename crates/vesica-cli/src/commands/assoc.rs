@@ -28,7 +28,7 @@ pub(crate) struct Assoc {
     #[arg(short, value_name = "N", value_parser = k())]
     k: Option<usize>,
     /// The N most associated pairs of the vocabulary
-    #[arg(long, value_name = "N", value_parser = at_least_one::<usize>())]
+    #[arg(long, value_name = "N", value_parser = at_least_one::<usize>)]
     top: Option<usize>,
     /// With --top: rank by jaccard, cosine, dice, pmi, llr or chi_square
     #[arg(long, value_name = "MEASURE", default_value = "llr", requires = "top")]

@@ -88,7 +88,7 @@ pub(super) fn print_info(corpus: &vesica_index::Corpus, context: &Context) -> Re
         ("bytes", Cell::count(corpus.bytes())),
         ("name_bytes", Cell::count(corpus.dictionary_bytes())),
         ("max_gap", Cell::count(corpus.settings().max_gap)),
-        ("exact", Cell::Flag(corpus.is_whole())),
+        ("exact", Cell::Flag(corpus.is_exact())),
         ("budget", corpus.settings().budget.map_or(Cell::Empty, Cell::text)),
     ];
     Rows::one(context.format, row)

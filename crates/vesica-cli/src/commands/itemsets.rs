@@ -24,7 +24,7 @@ pub(crate) struct Itemsets {
     #[arg(long, value_name = "S")]
     min_support: Support,
     /// At most N items
-    #[arg(long, value_name = "N", value_parser = at_least_one::<usize>())]
+    #[arg(long, value_name = "N", value_parser = at_least_one::<usize>)]
     max_size: Option<usize>,
     /// Print each way of splitting an itemset into a rule, with its confidence and lift
     #[arg(long)]

@@ -30,7 +30,7 @@ pub(crate) struct Joins {
     #[arg(long, value_name = "SCORE", default_value = "0", value_parser = share)]
     min_score: Threshold,
     /// At most N joins
-    #[arg(long, value_name = "N", default_value_t = 100, value_parser = at_least_one::<usize>())]
+    #[arg(long, value_name = "N", default_value_t = 100, value_parser = at_least_one::<usize>)]
     top: usize,
     #[command(flatten)]
     reading: Reading,

@@ -4,6 +4,7 @@ use std::{ffi::OsString, path::PathBuf, str::FromStr};
 
 use vesica_apps::near::{self, Distance, Method, Ticks};
 use vesica_index::Corpus;
+use vesica_input::ParseError;
 
 use vesica_sketch::gapped::{Gaps, Shifts};
 
@@ -58,15 +59,13 @@ pub(crate) struct Near {
 pub(super) struct Within([Distance; 2]);
 
 impl FromStr for Within {
-    type Err = vesica_apps::Error;
+    type Err = ParseError;
 
     fn from_str(text: &str) -> std::result::Result<Self, Self::Err> {
         let (low, high) = text.split_once("..").unwrap_or(("0", text));
         let (low, high): (Distance, _) = (low.parse()?, high.parse()?);
         if low.exceeds(high) {
-            Err(vesica_apps::Error::Invalid(
-                "the range is empty; write it as LO..HI, the smaller first",
-            ))
+            Err(ParseError::new("the range is empty; write it as LO..HI, the smaller first"))
         } else {
             Ok(Self([low, high]))
         }

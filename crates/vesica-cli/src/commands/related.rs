@@ -26,13 +26,13 @@ pub(crate) struct Related {
     /// The word
     word: String,
     /// Within D words on either side
-    #[arg(long, group = "gaps", value_name = "D", value_parser = at_least_one::<u32>())]
+    #[arg(long, group = "gaps", value_name = "D", value_parser = at_least_one::<u32>)]
     around: Option<u32>,
     /// Up to D words after it, or from LO to HI, which may be negative
     #[arg(long, group = "gaps", value_name = "D|LO..HI", allow_hyphen_values = true)]
     within: Option<Within>,
     /// At most N words
-    #[arg(long, value_name = "N", default_value_t = 10, value_parser = at_least_one::<usize>())]
+    #[arg(long, value_name = "N", default_value_t = 10, value_parser = at_least_one::<usize>)]
     top: usize,
     /// Rank by the pairs, or by how many times more they are than by chance
     #[arg(long, value_name = "count|lift", default_value = "count")]

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use vesica_apps::indexing;
-use vesica_index::{By, Match, Query, SetIndex, Threshold};
+use vesica_index::{Match, Query, Score, SetIndex, Threshold};
 use vesica_input::{Location, Records, SetReader, Sets, Sources, Stop};
 
 use crate::{
@@ -39,11 +39,11 @@ pub(crate) struct Search {
     #[arg(long, value_name = "SCORE")]
     threshold: Option<Threshold>,
     /// At most N sets [default: 10, unless there is a threshold]
-    #[arg(long, value_name = "N", value_parser = at_least_one::<usize>())]
+    #[arg(long, value_name = "N", value_parser = at_least_one::<usize>)]
     top: Option<usize>,
     /// The score
     #[arg(long, value_name = "containment|jaccard|overlap", default_value = "containment")]
-    by: By,
+    by: Score,
     #[command(flatten)]
     hashing: Hashing,
     #[command(flatten)]
@@ -52,7 +52,9 @@ pub(crate) struct Search {
 
 impl Search {
     pub(super) fn run(self, context: &Context) -> Result {
-        if self.by != By::Overlap && self.threshold.is_some_and(|threshold| !threshold.is_share()) {
+        if self.by != Score::Overlap
+            && self.threshold.is_some_and(|threshold| !threshold.is_share())
+        {
             return Err(Error::usage(
                 "--threshold must be from 0 to 1, unless the search is --by overlap",
             ));

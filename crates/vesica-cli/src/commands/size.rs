@@ -37,7 +37,7 @@ pub(crate) struct Size {
     #[arg(long, value_name = "D")]
     universe: Option<u64>,
     /// The error must hold for this many estimates at once
-    #[arg(long, value_name = "N", default_value = "1", value_parser = at_least_one::<u32>())]
+    #[arg(long, value_name = "N", default_value = "1", value_parser = at_least_one::<u32>)]
     comparisons: u32,
 }
 

@@ -25,7 +25,7 @@ pub(crate) struct Terms {
     #[arg(value_name = "WORD", required = true)]
     words: Vec<String>,
     /// At most N terms
-    #[arg(long, value_name = "N", default_value_t = 10, value_parser = at_least_one::<usize>())]
+    #[arg(long, value_name = "N", default_value_t = 10, value_parser = at_least_one::<usize>)]
     top: usize,
     /// Leave out terms in fewer of the documents
     #[arg(long, value_name = "N", default_value_t = 1)]

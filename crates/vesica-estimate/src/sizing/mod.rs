@@ -1,10 +1,12 @@
 //! How large a sample must be for a wanted error, and how to share a budget among sets.
 
 mod allowance;
+mod standard_error;
 
 use std::f64::consts::PI;
 
 pub use allowance::Allowance;
+pub use standard_error::standard_error;
 
 use crate::{
     Confidence, Error,

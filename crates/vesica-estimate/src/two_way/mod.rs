@@ -2,7 +2,6 @@
 
 mod measures;
 mod solvers;
-mod standard_error;
 
 pub use measures::Measures;
 
@@ -71,13 +70,18 @@ impl TwoWay {
         self.variance_at(shared, self.rate())
     }
 
+    /// The variance over all permutations, for long sketches of these lengths.
+    pub fn unconditional_variance(&self, shared: f64, sketch_lens: [u64; 2]) -> f64 {
+        self.variance_at(shared, common_rate(self.margins, sketch_lens))
+    }
+
     /// The exact maximum-likelihood estimate, with its interval.
     pub fn estimate(&self, confidence: Confidence) -> Estimate {
         let [least, most] = self.possible();
         if least >= most {
             return Estimate::exact(most);
         }
-        let shared = self.exact();
+        let shared = self.without_replacement();
         if self.cells.iter().all(|&cell| cell >= SMALL_COUNT as f64) {
             // Half of what one more element in the smallest cell would change.
             let smallest = self.table(shared).into_iter().fold(f64::INFINITY, f64::min);
@@ -129,6 +133,13 @@ impl TwoWay {
         let harmonic = self.harmonic(shared);
         if harmonic > 0.0 { (1.0 / rate - 1.0) * harmonic } else { 0.0 }
     }
+}
+
+/// The share of the universe that sketches of these lengths both know about.
+pub(crate) fn common_rate(margins: [f64; 2], sketch_lens: [u64; 2]) -> f64 {
+    let rate =
+        |i: usize| if margins[i] > 0.0 { ratio(sketch_lens[i] as f64, margins[i]) } else { 1.0 };
+    rate(0).min(rate(1))
 }
 
 /// The whole table that follows from its first cell.

@@ -41,7 +41,7 @@ impl TwoWay {
     }
 
     /// The whole number that makes the sample likeliest, drawn without replacement as it was.
-    pub fn exact(&self) -> f64 {
+    pub fn without_replacement(&self) -> f64 {
         let [least, most] = self.possible();
         if least >= most {
             return most;

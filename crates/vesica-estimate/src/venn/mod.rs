@@ -119,7 +119,7 @@ impl VennSample {
 
     /// The sampled elements of one set.
     pub fn sampled_of(&self, set: usize) -> u64 {
-        self.sampled(|pattern| pattern >> set & 1 == 1)
+        self.sampled(|pattern| set < self.sizes.len() && pattern >> set & 1 == 1)
     }
 
     fn pair(&self) -> Result<PairSample, Error> {

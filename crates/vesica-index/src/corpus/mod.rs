@@ -110,7 +110,7 @@ impl Corpus {
     }
 
     /// Whether it keeps everything, and not only sketches.
-    pub fn is_whole(&self) -> bool {
+    pub fn is_exact(&self) -> bool {
         self.settings.budget.is_none()
     }
 
@@ -169,7 +169,7 @@ impl Corpus {
     /// The first `k` permuted ids of a term's documents, or as many as the corpus keeps.
     pub fn postings(&self, term: Term, k: usize) -> Result<PostingsSketch, Error> {
         let list =
-            if self.is_whole() { self.document_list(term)? } else { sketches::front(self, term)? };
+            if self.is_exact() { self.document_list(term)? } else { sketches::front(self, term)? };
         let mut front = Vec::new();
         list.for_each_below(self.meta.documents as usize, |id| {
             front.extend((front.len() < k).then_some(id as u64))
@@ -196,7 +196,7 @@ impl Corpus {
     pub fn gap_sketch(&self, term: Term, k: usize, seed: u64) -> Result<BlockSketch, Error> {
         let is_stored =
             self.occurrences(term)? > self.meta.gap_k.into() && k <= self.settings.gap_k;
-        if seed == self.settings.seed && (is_stored || !self.is_whole()) {
+        if seed == self.settings.seed && (is_stored || !self.is_exact()) {
             let (positions, threshold) = sketches::gap_sample(self, term)?;
             return Ok(BlockSketch::below(
                 &positions,
@@ -215,7 +215,7 @@ impl Corpus {
     }
 
     fn require_whole(&self) -> Result<(), Error> {
-        if self.is_whole() { Ok(()) } else { Err(Error::SketchesOnly) }
+        if self.is_exact() { Ok(()) } else { Err(Error::SketchesOnly) }
     }
 
     fn names(&self) -> Names<'_> {

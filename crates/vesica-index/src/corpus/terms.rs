@@ -5,7 +5,7 @@ use std::{cmp::Reverse, str::FromStr};
 use vesica_kernels::{BitSet, Kernels};
 
 use super::{Corpus, Term, layout::Part};
-use crate::Error;
+use crate::{Error, ParseError};
 
 /// How the top terms are found. Every method gives the same answer.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -32,13 +32,13 @@ impl TermMethod {
 }
 
 impl FromStr for TermMethod {
-    type Err = Error;
+    type Err = ParseError;
 
-    fn from_str(name: &str) -> Result<Self, Error> {
+    fn from_str(name: &str) -> Result<Self, ParseError> {
         let known = [Self::Count, Self::Filter, Self::Scan]
             .into_iter()
             .find(|method| method.name() == name);
-        known.ok_or(Error::Invalid("the choices are count, filter and scan"))
+        known.ok_or(ParseError::new("the choices are count, filter and scan"))
     }
 }
 

@@ -17,6 +17,6 @@ mod segment;
 mod writer;
 
 pub use index::{IndexInfo, SetIndex, SetSettings};
-pub use query::{By, Match, Query, Search};
+pub use query::{Match, Query, Score, Search};
 pub use search::Searcher;
 pub use writer::{Commit, SetId, SetWriter};

@@ -5,7 +5,7 @@ use std::str::FromStr;
 use vesica_hash::HASH_LIMIT;
 use vesica_sketch::Sketch;
 
-use crate::{Confidence, Error, Estimate, Scheme, Threshold};
+use crate::{Confidence, Estimate, ParseError, Scheme, Threshold};
 
 /// The set to look for.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -36,7 +36,7 @@ impl From<Sketch> for Query {
 /// The score by which sets are filtered and ranked.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
-pub enum By {
+pub enum Score {
     /// The share of the query that lies in the set.
     #[default]
     Containment,
@@ -46,15 +46,15 @@ pub enum By {
     Overlap,
 }
 
-impl FromStr for By {
-    type Err = Error;
+impl FromStr for Score {
+    type Err = ParseError;
 
-    fn from_str(name: &str) -> Result<Self, Error> {
+    fn from_str(name: &str) -> Result<Self, ParseError> {
         match name {
             "containment" => Ok(Self::Containment),
             "jaccard" => Ok(Self::Jaccard),
             "overlap" => Ok(Self::Overlap),
-            _ => Err(Error::Invalid("the choices are containment, jaccard and overlap")),
+            _ => Err(ParseError::new("the choices are containment, jaccard and overlap")),
         }
     }
 }
@@ -64,7 +64,7 @@ impl FromStr for By {
 #[non_exhaustive]
 pub struct Search {
     /// The score.
-    pub by: By,
+    pub by: Score,
     /// The least score, included. Without it, any set that shares something with the query.
     pub threshold: Option<Threshold>,
     /// The most sets.
@@ -85,7 +85,7 @@ impl Search {
     }
 
     /// The same search by another score.
-    pub fn by(self, by: By) -> Self {
+    pub fn by(self, by: Score) -> Self {
         Self { by, ..self }
     }
 }

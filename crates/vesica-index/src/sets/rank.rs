@@ -3,7 +3,7 @@
 use vesica_hash::HASH_LIMIT;
 
 use super::{
-    By, Match, Search,
+    Match, Score, Search,
     gather::Counters,
     score::{Evidence, Intervals},
     segment::SetSegment,
@@ -98,21 +98,21 @@ impl Tally {
     /// What a candidate is ranked by, if it reaches the threshold.
     #[inline]
     fn score(&self, segment: &SetSegment, size: f64, search: &Search, id: u32) -> Option<f64> {
-        if segment.is_exact() && self.rest == 0 && search.by != By::Jaccard && size > 0.0 {
+        if segment.is_exact() && self.rest == 0 && search.by != Score::Jaccard && size > 0.0 {
             // Gathering has already applied the threshold.
             return Some(self.certain.get(id).into());
         }
         let evidence = self.evidence(segment, id);
         let overlap = evidence.overlap().min(size);
         let whole = match search.by {
-            By::Containment => size,
-            By::Jaccard => size + evidence.size as f64 - overlap,
-            By::Overlap => 1.0,
+            Score::Containment => size,
+            Score::Jaccard => size + evidence.size as f64 - overlap,
+            Score::Overlap => 1.0,
         };
         let is_match = search
             .threshold
             .map_or(overlap > 0.0, |threshold| threshold.is_reached(overlap, whole));
-        is_match.then(|| if search.by == By::Jaccard { overlap / whole } else { overlap })
+        is_match.then(|| if search.by == Score::Jaccard { overlap / whole } else { overlap })
     }
 
     #[inline(always)]

@@ -1,7 +1,7 @@
 //! Answering a query: in each segment, count what the sets share with it, and rank the best.
 
 use super::{
-    By, Match, Query, Search, SetIndex,
+    Match, Query, Score, Search, SetIndex,
     dictionary::{Entry, HASH_BITS},
     gather::{Counters, keep},
     rank::Tally,
@@ -37,8 +37,8 @@ impl<'a> Searcher<'a> {
         }
         if self.index.segments.len() > 1 {
             let score = |found: &Match<'_>| match search.by {
-                By::Containment | By::Overlap => found.overlap.value,
-                By::Jaccard => found.jaccard.value,
+                Score::Containment | Score::Overlap => found.overlap.value,
+                Score::Jaccard => found.jaccard.value,
             };
             matches.sort_by(|a, b| score(b).total_cmp(&score(a)).then(a.name.cmp(b.name)));
             matches.truncate(search.top.unwrap_or(usize::MAX));
@@ -70,7 +70,7 @@ impl<'a> Searcher<'a> {
         }
 
         // No score reaches the threshold with a smaller overlap than `least`.
-        let whole = if search.by == By::Overlap { 1.0 } else { size };
+        let whole = if search.by == Score::Overlap { 1.0 } else { size };
         let least = search.threshold.map_or(0.0, |threshold| threshold.value() * whole);
         let need = search.threshold.map_or(1, |threshold| threshold.least_of(whole.round() as u64));
         let need = u32::try_from(need).unwrap_or(u32::MAX);
@@ -95,7 +95,7 @@ impl<'a> Searcher<'a> {
     fn count_exactly(&mut self, segment: &SetSegment, need: u32, search: &Search) {
         let tally = &mut self.tally;
         let large_enough = segment.sizes.count_while(|size| size >= need.into());
-        let enough = search.top.filter(|_| search.by != By::Jaccard).unwrap_or(usize::MAX);
+        let enough = search.top.filter(|_| search.by != Score::Jaccard).unwrap_or(usize::MAX);
         let enough = enough.saturating_add(segment.entry.removed.len());
         tally.certain.find(&mut self.complete, need, enough, large_enough, &mut tally.candidates);
         tally.sample.clear();

@@ -111,15 +111,13 @@ impl SetWriter {
 
     /// Adds hashes to a set. They may repeat, and pieces of different sets may alternate.
     pub fn extend(&mut self, set: SetId, hashes: &[u64]) -> Result<(), Error> {
-        if set.0 as usize >= self.names.len() {
-            return Err(Error::Invalid("the set was begun by another writer"));
-        }
-        self.sorter.add(set.0, hashes)
+        let id = self.begun(set)?;
+        self.sorter.add(id, hashes)
     }
 
     /// Drops a set that was begun, as when its file turns out to be unreadable.
-    pub fn discard(&mut self, set: SetId) {
-        self.discarded.push(set.0);
+    pub fn discard(&mut self, set: SetId) -> Result<(), Error> {
+        self.begun(set).map(|id| self.discarded.push(id))
     }
 
     /// Removes a set of an earlier commit.
@@ -161,6 +159,12 @@ impl SetWriter {
     /// Merges all the segments into one, without the removed sets, and commits.
     pub fn compact(self) -> Result<Commit, Error> {
         self.finish(true)
+    }
+
+    fn begun(&self, SetId(id): SetId) -> Result<u32, Error> {
+        ((id as usize) < self.names.len())
+            .then_some(id)
+            .ok_or(Error::Invalid("the set was begun by another writer"))
     }
 
     fn finish(self, must_compact: bool) -> Result<Commit, Error> {

@@ -32,11 +32,11 @@ impl Snapshot {
         let mut bytes = read_manifest(folder)?;
         loop {
             let manifest = Manifest::from_bytes(&bytes, &folder.join(MANIFEST))?;
-            if manifest.kind != expected {
+            if manifest.kind() != expected {
                 return Err(Error::WrongKind {
                     path: folder.into(),
                     expected,
-                    found: manifest.kind,
+                    found: manifest.kind(),
                 });
             }
             let segments = manifest
@@ -63,7 +63,7 @@ impl IndexKind {
     /// The kind of index in a folder.
     pub fn of(folder: impl AsRef<Path>) -> Result<Self, Error> {
         let folder = folder.as_ref();
-        Ok(Manifest::from_bytes(&read_manifest(folder)?, &folder.join(MANIFEST))?.kind)
+        Ok(Manifest::from_bytes(&read_manifest(folder)?, &folder.join(MANIFEST))?.kind())
     }
 }
 

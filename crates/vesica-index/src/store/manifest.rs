@@ -10,18 +10,18 @@ use crate::{Budget, Error, Scheme};
 pub(super) const MAGIC: &[u8; 8] = b"\x89VIX\r\n\x1a\n";
 
 /// What an index folder holds.
-#[derive(Archive, Clone, Copy, Debug, Deserialize, Eq, PartialEq, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum IndexKind {
     /// A [`SetIndex`](crate::SetIndex).
-    Sets,
+    Sets = 0,
     /// A [`Corpus`](crate::Corpus).
-    Corpus,
+    Corpus = 1,
 }
 
 #[derive(Archive, Clone, Debug, Deserialize, Serialize)]
 pub(crate) struct Manifest {
-    pub(crate) kind: IndexKind,
+    pub(crate) kind: u8,
     pub(crate) scheme: [u8; 11],
     /// As [`Budget`] prints it.
     pub(crate) budget: Option<String>,
@@ -48,13 +48,17 @@ impl Manifest {
         labels: &BTreeMap<String, String>,
     ) -> Self {
         Self {
-            kind,
+            kind: kind as u8,
             scheme: scheme.to_bytes(),
             budget: budget.map(|budget| budget.to_string()),
             min_size: 0,
             labels: labels.clone().into_iter().collect(),
             segments: Vec::new(),
         }
+    }
+
+    pub(crate) fn kind(&self) -> IndexKind {
+        if self.kind == IndexKind::Sets as u8 { IndexKind::Sets } else { IndexKind::Corpus }
     }
 
     pub(crate) fn scheme(&self) -> Scheme {
@@ -81,7 +85,8 @@ impl Manifest {
             whole.ok_or_else(|| Error::damaged(path, "its checksum does not match"))?;
         check_header(covered, MAGIC, path)?;
         let manifest: Self = restore(&covered[HEADER_BYTES..], path)?;
-        let is_valid = Scheme::from_bytes(manifest.scheme).is_some()
+        let is_valid = manifest.kind() as u8 == manifest.kind
+            && Scheme::from_bytes(manifest.scheme).is_some()
             && manifest.budget.is_some() == manifest.budget().is_some()
             && manifest.segments.iter().all(|entry| entry.removed.is_sorted_by(|a, b| a < b));
         if is_valid {

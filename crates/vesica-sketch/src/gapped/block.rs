@@ -157,6 +157,11 @@ impl BlockSketch {
         rate_of(self.threshold)
     }
 
+    /// The number of values kept.
+    pub fn entries(&self) -> usize {
+        self.kept.len()
+    }
+
     /// The values kept, ascending.
     pub fn values(&self) -> &[i64] {
         &self.kept

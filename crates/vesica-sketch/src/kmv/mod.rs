@@ -73,6 +73,11 @@ impl<H: AsRef<[u64]>> Sketch<H> {
         self.hashes.as_ref()
     }
 
+    /// The number of hashes kept.
+    pub fn entries(&self) -> usize {
+        self.hashes().len()
+    }
+
     /// Every hash of the set below this was kept.
     pub fn threshold(&self) -> u64 {
         self.threshold

@@ -83,10 +83,13 @@ impl Sorter {
 
     /// Sorts the pairs into lists, without repeats, and shows each list to `visit`.
     pub(super) fn finish(self, mut visit: impl FnMut(&[u32]) + Send) -> Result<Lists, Error> {
-        let Self { mut parts, spill, .. } = self;
+        let Self { mut parts, spill, memory, .. } = self;
         let spills = parts.iter().any(|part| !part.spilled.is_empty());
         let (mut lists, mut sorted) = (Lists::new(spill.folder(), spills), Vec::<Piece>::new());
-        let wave_len = rayon::current_num_threads() * if spills { 2 } else { 32 };
+        // A part takes three times its pairs while it is sorted, and once more until it is stored.
+        let mean_len = parts.iter().map(Part::len).sum::<usize>() / parts.len();
+        let fitting = memory / (4 * size_of::<Pair>() * mean_len.max(1));
+        let wave_len = fitting.clamp(1, rayon::current_num_threads() * if spills { 2 } else { 32 });
         // One wave is sorted while the one before is stored. An empty one ends that.
         for wave in parts.chunks_mut(wave_len).chain([&mut [][..]]) {
             let store = || {
@@ -108,12 +111,15 @@ impl Sorter {
 }
 
 impl Part {
+    fn len(&self) -> usize {
+        self.held.len() + self.spilled.iter().map(|stretch| stretch.len).sum::<usize>()
+    }
+
     fn into_piece(self, spill: &Spill) -> Result<Piece, Error> {
         // The spilled pairs came first, and keeping that order leaves the ids ascending.
-        let mut pairs = self.held;
+        let (len, mut pairs) = (self.len(), self.held);
         if !self.spilled.is_empty() {
-            let len: usize = self.spilled.iter().map(|stretch| stretch.len).sum();
-            let mut all = vec![Pair::default(); len + pairs.len()];
+            let mut all = vec![Pair::default(); len];
             let mut rest = &mut all[..];
             for stretch in self.spilled {
                 let place;
