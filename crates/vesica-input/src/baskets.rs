@@ -98,8 +98,15 @@ impl Baskets {
             ))
         };
         if let Some([basket, item]) = self.named_columns().filter(|_| location.path.is_file()) {
-            note(format!("read as rows, with baskets in {basket:?} and items in {item:?}"));
-            return Self::read(location, &BasketLayout::Rows { basket, item }, options);
+            let layout = BasketLayout::Rows { basket: basket.clone(), item: item.clone() };
+            match Self::read(location, &layout, options) {
+                // The line with those names is not the header.
+                Err(Error { problem: Problem::NoSuchColumn { .. }, .. }) => {}
+                read => {
+                    note(format!("read as rows, with baskets in {basket:?} and items in {item:?}"));
+                    return read;
+                }
+            }
         }
         match self.table_width() {
             Some(2) => {
@@ -113,23 +120,32 @@ impl Baskets {
     }
 
     /// The names of a basket column and an item column, if one of the first lines has both, and no
-    /// other line has either.
+    /// other line has any of its cells.
     fn named_columns(&self) -> Option<[String; 2]> {
         const BASKETS: [&str; 7] =
             ["basket", "order", "transaction", "invoice", "receipt", "cart", "session"];
         const ITEMS: [&str; 4] = ["item", "product", "article", "sku"];
+        let name = |cell: u32| String::from_utf8_lossy(&self.items[cell as usize]).into_owned();
+        // Of `order_date` and `order_id`, the second names the basket.
         let find = |row: &[u32], words: &[&str]| {
-            let name = |cell: u32| String::from_utf8_lossy(&self.items[cell as usize]).into_owned();
-            let is_named =
-                |cell: u32| words.iter().any(|word| name(cell).to_lowercase().starts_with(word));
-            let is_unique =
-                |cell: u32| self.baskets.iter().filter(|row| row.contains(&cell)).count() == 1;
-            row.iter().copied().find(|&cell| is_named(cell) && is_unique(cell)).map(name)
+            let ranked = row.iter().filter_map(|&cell| {
+                let lower = name(cell).to_lowercase();
+                let rest = words
+                    .iter()
+                    .find_map(|word| lower.strip_prefix(word))?
+                    .trim_start_matches(['_', ' ', '-', '.']);
+                Some((
+                    !["", "s", "id", "no", "number", "key", "code", "name"].contains(&rest),
+                    cell,
+                ))
+            });
+            ranked.min().map(|(_, cell)| name(cell))
         };
-        self.baskets
-            .iter()
-            .take(20)
-            .find_map(|row| Some([find(row, &BASKETS)?, find(row, &ITEMS)?]))
+        let is_unique =
+            |cell: &u32| self.baskets.iter().filter(|row| row.contains(cell)).count() == 1;
+        self.baskets.iter().take(20).find_map(|row| {
+            Some([find(row, &BASKETS)?, find(row, &ITEMS)?]).filter(|_| row.iter().all(is_unique))
+        })
     }
 
     fn from_rows(records: Records, [basket, item]: [usize; 2]) -> Result<Self, Error> {

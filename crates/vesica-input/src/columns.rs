@@ -29,6 +29,14 @@ pub(crate) fn same_name(a: &str, b: &str) -> bool {
     caseless::canonical_caseless_match_str(a.trim(), b.trim())
 }
 
+/// Whether a row of `width` columns names the wanted one. A number within that width is taken for a
+/// position, since any row of data may hold it.
+pub(crate) fn names_column(row: &[Vec<u8>], width: usize, wanted: Option<&str>) -> bool {
+    let name =
+        wanted.filter(|wanted| !wanted.parse::<usize>().is_ok_and(|position| position <= width));
+    name.is_some_and(|name| row.iter().any(|cell| same_name(&String::from_utf8_lossy(cell), name)))
+}
+
 /// The column called `wanted`: exactly, or else in another case, or else by position.
 pub(crate) fn find_column(
     columns: &[String],
@@ -62,11 +70,7 @@ pub(crate) fn title_rows(rows: &[Vec<Vec<u8>>], width: usize, wanted: Option<&st
         let used = row.iter().rposition(|cell| !trim(cell).is_empty()).map_or(0, |last| last + 1);
         used == 1 || (2 * used <= width && row.len() < width)
     };
-    let names_wanted = |row: &Vec<Vec<u8>>| {
-        wanted.is_some_and(|wanted| {
-            row.iter().any(|cell| same_name(&String::from_utf8_lossy(cell), wanted))
-        })
-    };
+    let names_wanted = |row: &Vec<Vec<u8>>| names_column(row, width, wanted);
     // A title with a delimiter in it is still short of a cell, and a full header follows it.
     let is_header = |at: usize| {
         let is_name = |cell: &Vec<u8>| !trim(cell).is_empty() && !is_number(cell);
@@ -106,9 +110,7 @@ pub(crate) fn note_header(
             "took line {line} for the header, under a title; --skip-rows overrides that"
         ));
     }
-    let is_named = wanted.is_some_and(|wanted| {
-        header.iter().any(|cell| same_name(&String::from_utf8_lossy(cell), wanted))
-    });
+    let is_named = names_column(header, header.len(), wanted);
     if !is_named && (header.len() == 1 || is_number(&header[0])) {
         let first = String::from_utf8_lossy(&header[0]);
         notes.add(format_args!(

@@ -20,12 +20,15 @@ impl Records {
     /// `add` gets each document's line and text. A row's text is its chosen column, or else all
     /// its cells.
     pub fn documents<T: Default + Send>(
-        self,
+        mut self,
         cut: Cut,
         add: impl Fn(&mut T, u64, &[u8]) + Sync,
         emit: Emit<'_, T>,
     ) -> Result<(), Stop> {
         let column = self.chosen_column();
+        if column.is_none() {
+            self.read_whole_rows();
+        }
         let add = |part: &mut T, cleaner: &Cleaner, line, text: &[u8]| {
             add(part, line, &cleaner.fold_text(text))
         };

@@ -40,6 +40,19 @@ pub enum Problem {
         "this is binary data in no known format; if it is text, give --encoding or --input-format"
     )]
     Binary,
+    /// Text has a NUL byte.
+    #[error(
+        "there is a NUL byte, which text cannot hold; remove it, or for UTF-16 give --encoding"
+    )]
+    Nul,
+    /// A JSON field that was asked for holds an object.
+    #[error("{field:?} holds an object; name one of its fields, such as {inner:?}")]
+    Object {
+        /// The field asked for.
+        field: String,
+        /// A field within it.
+        inner: String,
+    },
     /// A saved sketch was given where the values themselves are needed.
     #[error("this is a saved sketch, but the values themselves are needed here")]
     Sketch,

@@ -126,7 +126,7 @@ fn open_text(
 ) -> Result<Opened, Error> {
     let reader =
         text::decode(stream, options, notes).map_err(|problem| problem.at(&notes.file, None))?;
-    let mut chunks = Chunks::new(reader, &notes.file);
+    let mut chunks = Chunks::new(reader, notes);
     chunks.skip_lines(options.skip_rows.unwrap_or(0))?;
     match (format, column) {
         (Format::Lines, None) => Ok(Opened {

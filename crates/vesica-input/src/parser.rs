@@ -1,6 +1,6 @@
 //! From a batch of bytes to rows of values.
 
-use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use crate::{
     Cleaner, Error, Options, Problem,
@@ -34,17 +34,14 @@ impl Batch {
 pub(crate) enum Syntax {
     Lines,
     Delimited(Option<u8>),
-    Json {
-        selection: json::Selection,
-        seen_any: AtomicBool,
-    },
+    Json(json::Selection),
     #[cfg_attr(not(any(feature = "parquet", feature = "xlsx")), expect(dead_code))]
     Cells,
 }
 
 impl Syntax {
     pub(crate) fn json(columns: &[String]) -> Self {
-        Self::Json { selection: json::Selection::new(columns), seen_any: false.into() }
+        Self::Json(json::Selection::new(columns))
     }
 }
 
@@ -56,7 +53,7 @@ pub struct Parser {
     /// One for each column.
     pub(crate) conventions: Vec<Conventions>,
     pub(crate) notes: Notes,
-    reads_whole_rows: bool,
+    pub(crate) reads_whole_rows: bool,
     first_overlong_row: AtomicU64,
 }
 
@@ -122,8 +119,8 @@ impl Parser {
         visit: &mut dyn FnMut(Row<'_>) -> Result<(), Problem>,
     ) -> Result<(), Error> {
         let width = self.conventions.len();
-        let may_hold_cr = matches!(self.syntax, Syntax::Json { .. })
-            || memchr::memchr(b'\r', &batch.bytes).is_some();
+        let may_hold_cr =
+            matches!(self.syntax, Syntax::Json(_)) || memchr::memchr(b'\r', &batch.bytes).is_some();
         let mut emit = |line, (cells, bytes): (&[Span], &[u8])| {
             let row = Row { parser: self, line, bytes, cells, may_hold_cr };
             if (width..row.len()).any(|column| !trim(row.raw(column)).is_empty()) {
@@ -141,16 +138,13 @@ impl Parser {
                     emit(splitter.line, splitter.record())?;
                 }
             }
-            Syntax::Json { selection, seen_any } => {
+            Syntax::Json(selection) => {
                 let (mut cells, mut bytes, mut start) = (Vec::new(), Vec::new(), 0);
                 for (line, end) in (batch.first_line..).zip(line_ends(&batch.bytes)) {
                     let text = &batch.bytes[std::mem::replace(&mut start, end + 1)..end];
                     selection
                         .read(text, &mut cells, &mut bytes)
                         .map_err(|problem| problem.at(self.file(), Some(line)))?;
-                    if !cells.is_empty() && !seen_any.load(Relaxed) {
-                        seen_any.store(true, Relaxed);
-                    }
                     emit(line, (&cells, &bytes))?;
                 }
             }
@@ -171,12 +165,7 @@ impl Parser {
             ));
         }
         match &self.syntax {
-            Syntax::Json { selection: json::Selection { only: Some(field), .. }, seen_any }
-                if !seen_any.load(Relaxed) =>
-            {
-                Err(Problem::bad_value(field.as_bytes(), "a field of any line")
-                    .at(self.file(), None))
-            }
+            Syntax::Json(selection) => selection.finish(&self.notes),
             _ => Ok(()),
         }
     }

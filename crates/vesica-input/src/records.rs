@@ -66,6 +66,11 @@ impl Records {
         self.parser.conventions = conventions;
     }
 
+    /// Says that cells past the header's are read too, and so need no note.
+    pub(crate) fn read_whole_rows(&mut self) {
+        self.parser.reads_whole_rows = true;
+    }
+
     pub(crate) fn keep_alive(&mut self, file: Rereadable) {
         self._temporary = Some(file);
     }

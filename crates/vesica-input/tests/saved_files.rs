@@ -225,3 +225,41 @@ fn parquet_gives_the_values_of_its_csv() {
     assert_eq!(read("t.parquet|at", &bytes).unwrap()[1], "1970-01-01 00:00:04.2");
     assert!(read("t.parquet|n", &bytes[..bytes.len() - 1]).is_err());
 }
+
+fn notes_on(spec: &str, bytes: &str) -> String {
+    let options = Options::default();
+    read_with(spec, bytes, &options).unwrap();
+    options.monitor.take_notes().concat()
+}
+
+#[test]
+fn a_position_is_not_sought_among_the_values() {
+    assert_eq!(read("t.csv|2", "a;b\n2,5;x\n3,5;y\n").unwrap(), ["x", "y"]);
+    assert_eq!(read("t.csv|1", "id,name\n1,a,\n2,b,\n3,b,\n").unwrap(), ["1", "2", "3"]);
+}
+
+#[test]
+fn a_stray_quote_that_swallows_rows_is_noted() {
+    assert!(notes_on("t.csv|id", "id,t\n1,\"Hi\n2,b\n3,\"c\"\n").contains("quote on line 2"));
+    assert_eq!(notes_on("t.csv|id", "id,t\n1,\"Hi\n\"\"you\"\"\" \n2,\"5\" disk\n"), "");
+}
+
+#[test]
+fn json_objects_and_lists_are_not_taken_for_values_in_silence() {
+    let error = read("t.jsonl|u", "{\"u\":null}\n{\"u\":{\"id\":1}}\n").unwrap_err();
+    assert!(error.to_string().contains("u.id") && error.line == Some(2));
+    assert!(notes_on("t.jsonl|u", "{\"u\":[1]}\n").contains("list"));
+}
+
+#[test]
+fn a_header_of_baskets_is_told_from_items_with_like_names() {
+    let count = |text| {
+        let (_folder, path) = save("b.csv", text);
+        vesica_input::Baskets::read(&Location::file(path), &Default::default(), &Options::default())
+            .unwrap()
+            .baskets
+            .len()
+    };
+    assert_eq!(count("order_date,order_id,product\n1,1,a\n1,2,b\n"), 2);
+    assert_eq!(count("tea,milk\ntea,item9,cart wheel\nmilk,tea\n"), 3);
+}

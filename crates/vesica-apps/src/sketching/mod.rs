@@ -81,7 +81,15 @@ impl Sketching {
                 (options.monitor, options.normalization) =
                     (Monitor::default(), Normalization::NONE);
             }
-            opened[i] = match Input::open(&inputs[i], &options)? {
+            // A file's notes come when it is read, unless they may explain why it will not be.
+            let keep_notes = |_: &_| {
+                options
+                    .monitor
+                    .take_notes()
+                    .into_iter()
+                    .for_each(|note| self.options.monitor.note(note))
+            };
+            opened[i] = match Input::open(&inputs[i], &options).inspect_err(keep_notes)? {
                 Input::Sketch(bytes) => {
                     // Theta does not record its seed, so it is read when the others have said theirs.
                     saved.extend(

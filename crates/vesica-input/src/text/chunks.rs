@@ -4,26 +4,35 @@ use std::io::Read;
 
 use memchr::{memchr, memchr_iter, memrchr};
 
-use super::quoting::Quoting;
-use crate::{Batch, Error, Problem, limits::MAX_RECORD_BYTES, stream::Reader};
+use super::quoting::{Quoting, Scan};
+use crate::{Batch, Error, Problem, limits::MAX_RECORD_BYTES, monitor::Notes, stream::Reader};
 
 /// Small enough that a batch is still in the cache when it is parsed.
 const BATCH_BYTES: usize = 256 << 10;
 
 pub(crate) struct Chunks {
     reader: Reader,
-    file: String,
+    notes: Notes,
     /// Text that was read and not yet handed out.
     carry: Vec<u8>,
     line: u64,
     at_end: bool,
     /// Set for a table, where a line end inside quotes ends no record.
     quoting: Option<Quoting>,
+    has_stray_quote: bool,
 }
 
 impl Chunks {
-    pub(crate) fn new(reader: Reader, file: &str) -> Self {
-        Self { reader, file: file.into(), carry: Vec::new(), line: 1, at_end: false, quoting: None }
+    pub(crate) fn new(reader: Reader, notes: &Notes) -> Self {
+        Self {
+            reader,
+            notes: notes.clone(),
+            has_stray_quote: false,
+            carry: Vec::new(),
+            line: 1,
+            at_end: false,
+            quoting: None,
+        }
     }
 
     pub(crate) fn respect_quotes(&mut self, delimiter: Option<u8>) {
@@ -53,11 +62,17 @@ impl Chunks {
         text.append(&mut self.carry);
         let end = loop {
             self.read_more(text)?;
-            let (end, open_quote) = match self.quoting {
-                Some(quoting) => quoting.last_record_end(text),
-                None => (memrchr(b'\n', text).map(|at| at + 1), None),
+            let scan = match self.quoting {
+                Some(quoting) => quoting.scan(text),
+                None => Scan { end: memrchr(b'\n', text).map(|at| at + 1), ..Scan::default() },
             };
-            match (end, open_quote) {
+            if let Some(at) =
+                scan.stray.filter(|_| !std::mem::replace(&mut self.has_stray_quote, true))
+            {
+                let line = self.line + count_lines(&text[..at]);
+                self.notes.add(format_args!("a quote on line {line} makes one cell of several lines, and closes in mid-field; if it is a stray, rows were lost"));
+            }
+            match (scan.end, scan.open) {
                 (Some(end), _) => break end,
                 (None, Some(at)) if self.at_end => {
                     return Err(self.error(Problem::UnclosedQuote, &text[..at]));
@@ -98,7 +113,7 @@ impl Chunks {
         let fresh = start.saturating_sub(1).min(text.len());
         if memchr::memchr2(0, b'\r', &text[fresh..]).is_some() {
             if let Some(at) = memchr(0, text) {
-                return Err(self.error(Problem::Binary, &text[..at]));
+                return Err(self.error(Problem::Nul, &text[..at]));
             }
             replace_lone_returns(&mut text[fresh..]);
         }
@@ -106,7 +121,7 @@ impl Chunks {
     }
 
     fn error(&self, problem: Problem, text_before: &[u8]) -> Error {
-        problem.at(&self.file, Some(self.line + count_lines(text_before)))
+        problem.at(&self.notes.file, Some(self.line + count_lines(text_before)))
     }
 }
 

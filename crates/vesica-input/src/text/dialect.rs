@@ -6,7 +6,7 @@ use super::{Chunks, Splitter};
 use crate::{
     Batch, Error, Options, Problem,
     clean::trim,
-    columns::{find_column, name_columns, note_header, same_name, title_rows},
+    columns::{find_column, name_columns, names_column, note_header, title_rows},
     monitor::Notes,
     parser::Syntax,
     records::{Batches, Opened},
@@ -127,13 +127,10 @@ fn guess_delimiter(
         } else {
             0
         })?;
-        let is_wanted = |cell: &Vec<u8>| {
-            wanted.is_some_and(|name| same_name(&String::from_utf8_lossy(cell), name))
-        };
         let has_title = !std::ptr::eq(header, &sample.rows[0]);
         let is_table = header.len() > 1 && (width > 1 || !has_title);
         let percent_even = if width > 1 { 100 * even_rows / sample.rows.len() } else { 0 };
-        is_table.then(|| (header.iter().any(is_wanted), percent_even, header.len()))
+        is_table.then(|| (names_column(header, width, wanted), percent_even, header.len()))
     };
     let mut scores: Vec<_> = DELIMITERS
         .into_iter()

@@ -1,5 +1,7 @@
 //! JSON Lines as a table. A nested field goes by its path, as in `user.id`.
 
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
 use foldhash::HashMap;
 use indexmap::IndexSet;
 
@@ -67,13 +69,21 @@ fn collect_names(batch: &Batch, names: &mut IndexSet<String>, notes: &Notes) -> 
 pub(crate) struct Selection {
     columns: HashMap<String, usize>,
     /// Set if there is one, so that the rest of a line can be passed over quickly.
-    pub(crate) only: Option<String>,
+    only: Option<String>,
+    /// Whether any line had one of them, and whether any of those was a list.
+    has_any: AtomicBool,
+    has_lists: AtomicBool,
 }
 
 impl Selection {
     pub(crate) fn new(columns: &[String]) -> Self {
         let only = if let [only] = columns { Some(only.clone()) } else { None };
-        Self { columns: columns.iter().cloned().zip(0..).collect(), only }
+        Self {
+            columns: columns.iter().cloned().zip(0..).collect(),
+            only,
+            has_any: false.into(),
+            has_lists: false.into(),
+        }
     }
 
     /// Lays out one line's columns as cells. There are none if it has none of them.
@@ -94,9 +104,35 @@ impl Selection {
                     bytes.extend(as_text(value)?.as_bytes());
                     cells.resize(cells.len().max(column + 1), [0; 2]);
                     cells[column] = [start, bytes.len()];
+                    raise(&self.has_any);
+                    if value.starts_with('[') {
+                        raise(&self.has_lists);
+                    }
+                } else if let Some(field) = self.only.as_ref().filter(|field| {
+                    name.strip_prefix(*field).is_some_and(|rest| rest.starts_with('.'))
+                }) {
+                    return Err(Problem::Object { field: field.clone(), inner: name.into() });
                 }
                 Ok(())
             },
         )
+    }
+
+    /// Reports what can be known only after the last line.
+    pub(crate) fn finish(&self, notes: &Notes) -> Result<(), Error> {
+        if self.has_lists.load(Relaxed) {
+            notes.add("each JSON list is read as one value, its text");
+        }
+        let missing = self.only.as_ref().filter(|_| !self.has_any.load(Relaxed));
+        missing.map_or(Ok(()), |field| {
+            Err(Problem::bad_value(field.as_bytes(), "a field of any line").at(&notes.file, None))
+        })
+    }
+}
+
+/// Reading first keeps threads from fighting over the cache line.
+fn raise(flag: &AtomicBool) {
+    if !flag.load(Relaxed) {
+        flag.store(true, Relaxed);
     }
 }

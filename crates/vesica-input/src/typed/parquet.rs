@@ -32,15 +32,21 @@ pub(super) fn open(path: &Path, wanted: Option<&str>, notes: &Notes) -> Result<O
     }
 
     let leaves = file.metadata().file_metadata().schema_descr().columns();
-    let (mut flat, lists): (Vec<usize>, _) =
+    let (mut flat, lists): (Vec<usize>, Vec<usize>) =
         (0..leaves.len()).partition(|&i| leaves[i].max_rep_level() == 0);
     let paths: Vec<_> = flat.iter().map(|&i| leaves[i].path().string()).collect();
     let mut names = name_columns(paths.iter().map(String::as_bytes));
+    let note_lists = || {
+        if let Some(&list) = lists.first() {
+            notes
+                .add(format_args!("lists and maps, such as {}, are not read", leaves[list].path()));
+        }
+    };
     if let Some(wanted) = wanted {
-        let found = find_column(&names, wanted, notes)?;
+        let found = find_column(&names, wanted, notes).inspect_err(|_| note_lists())?;
         (flat, names) = (vec![flat[found]], vec![names.swap_remove(found)]);
-    } else if let Some(&list) = lists.first() {
-        notes.add(format_args!("lists and maps, such as {}, are not read", leaves[list].path()));
+    } else {
+        note_lists();
     }
     let describe = |index: usize| Column {
         index,
