@@ -1,7 +1,10 @@
 //! Measured rows as a table, in the terminal and in the docs.
 
+use std::ops::Range;
+
 use anyhow::{Context, Result};
 use serde_json::Value;
+use vesica_hash::Backend;
 use xshell::{Shell, cmd};
 
 use crate::{measure::Kind, plot};
@@ -61,6 +64,8 @@ pub(crate) fn table(rows: &[Value]) -> String {
 }
 
 /// Replaces what lies between `<!-- SUITE -->` and `<!-- end -->`, for each suite that was run.
+///
+/// The races of a forced back end go to one table instead, which is marked with its name.
 pub(crate) fn update_docs(shell: &Shell, kind: Kind, rows: &[Value]) -> Result<()> {
     let path = if kind == Kind::Speed { "docs/performance.md" } else { "docs/accuracy.md" };
     let mut page = shell.read_file(path)?;
@@ -75,31 +80,32 @@ pub(crate) fn update_docs(shell: &Shell, kind: Kind, rows: &[Value]) -> Result<(
         page.replace_range(start..start + len, text);
         anyhow::Ok(())
     };
+    if let Some(backend) = Backend::from_env()?.filter(|_| kind == Kind::Speed) {
+        let is_race = |row: &&Value| row["unit"] == "x" && row["at_least"].is_number();
+        replace(&backend.to_string(), &markdown(rows.iter().filter(is_race), 0..5))?;
+        return Ok(shell.write_file(path, page)?);
+    }
     for suite in rows.chunk_by(|a, b| a["suite"] == b["suite"]) {
         let name = suite[0]["suite"].as_str().unwrap_or_default();
-        let lines: Vec<_> = [HEADER.map(String::from), ["---"; 6].map(String::from)]
-            .into_iter()
-            .chain(suite.iter().map(cells))
-            .collect();
-        let used = || {
-            (1..HEADER.len())
-                .filter(|&column| lines[2..].iter().any(|line| !line[column].is_empty()))
-        };
-        replace(
-            name,
-            &lines
-                .iter()
-                .map(|line| {
-                    used().map(|column| format!("| {} ", line[column])).collect::<String>() + "|\n"
-                })
-                .collect::<String>(),
-        )?;
+        replace(name, &markdown(suite.iter(), 1..6))?;
         plot::draw(shell, kind, name, suite)?;
     }
     if kind == Kind::Speed {
         replace("hardware", &hardware(shell)?)?;
     }
     Ok(shell.write_file(path, page)?)
+}
+
+/// A table of those `columns` that any row fills.
+fn markdown<'a>(rows: impl Iterator<Item = &'a Value>, columns: Range<usize>) -> String {
+    let head = [HEADER.map(String::from), ["---"; 6].map(String::from)];
+    let lines: Vec<_> = head.into_iter().chain(rows.map(cells)).collect();
+    let used: Vec<_> =
+        columns.filter(|&column| lines[2..].iter().any(|line| !line[column].is_empty())).collect();
+    let line = |line: &[String; 6]| {
+        used.iter().map(|&column| format!("| {} ", line[column])).collect::<String>() + "|\n"
+    };
+    lines.iter().map(line).collect()
 }
 
 fn hardware(shell: &Shell) -> Result<String> {
@@ -114,6 +120,6 @@ fn hardware(shell: &Shell) -> Result<String> {
     Ok(format!(
         "{model}, {cores} cores, {}, {rust}, back end {}.\n",
         std::env::consts::OS,
-        vesica_hash::Backend::detect()
+        Backend::detect()
     ))
 }

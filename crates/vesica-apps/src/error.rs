@@ -32,6 +32,9 @@ pub enum Error {
     /// Two sets have the same name.
     #[error("two sets are named {0:?}; give --root, so that names include their folders")]
     DuplicateName(String),
+    /// A setting is misspelled.
+    #[error(transparent)]
+    Parse(#[from] vesica_hash::ParseError),
     /// A parameter is not valid, or does not suit the data.
     #[error("{0}")]
     Invalid(&'static str),

@@ -77,6 +77,9 @@ pub enum Error {
     /// A parameter or value is not valid.
     #[error("{0}")]
     Invalid(&'static str),
+    /// A setting is misspelled.
+    #[error(transparent)]
+    Parse(#[from] vesica_hash::ParseError),
     /// Filters were built with different parameters.
     #[error("the filters cannot be combined: their universes, ratios, layers or seeds differ")]
     UnlikeFilters,
