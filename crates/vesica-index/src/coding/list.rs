@@ -99,11 +99,11 @@ impl<'a> List<'a> {
         })
     }
 
-    /// The same list, read from `words`, which hold its ids as bits. It has more than three.
+    /// The list whose ids are the bits of `words`. There are more than three.
     #[inline]
-    pub(crate) fn as_bitmap(&self, words: &'a [u64]) -> Self {
-        let shape = ListShape { dense: self.count, ..self.shape };
-        Self { shape, count: self.count, start: BitReader { words, at: 0 } }
+    pub(crate) fn of_bitmap(words: &'a [u64], universe: u64, count: u64) -> Self {
+        let shape = ListShape { dense: count, ..ListShape::new(universe, 1) };
+        Self { shape, count, start: BitReader { words, at: 0 } }
     }
 
     /// Visits the ids below `limit`, ascending.

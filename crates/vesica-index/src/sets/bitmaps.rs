@@ -23,7 +23,14 @@ const MAX_SLOTS: u64 = 8192;
 /// A list that finds this many slots taken stays as it is.
 const PROBES: usize = 4;
 
-type Slot = OnceLock<(u64, BitSet)>;
+type Slot = OnceLock<Decoded>;
+
+#[derive(Debug)]
+struct Decoded {
+    hash: u64,
+    count: u64,
+    bits: BitSet,
+}
 
 /// The bitmaps of one segment, by hash. Threads share them, and none is ever dropped.
 #[derive(Debug)]
@@ -40,25 +47,42 @@ impl Bitmaps {
         Self { slots: OnceLock::new(), len: len as usize, sets: sets as usize }
     }
 
-    /// The entry's list, in the form that is quickest to count.
+    /// The list of a hash, if it has been decoded. The dictionary need not then be searched.
+    #[inline]
+    pub(super) fn get(&self, hash: u64) -> Option<List<'_>> {
+        let mut filled = self.probe(self.slots.get()?, hash).map_while(Slot::get);
+        filled.find(|decoded| decoded.hash == hash).map(|decoded| self.list(decoded))
+    }
+
+    /// A complete entry's list, in the form that is quickest to count.
     #[inline]
     pub(super) fn quickest<'a>(&'a self, entry: &Entry<'a>) -> List<'a> {
         let list = entry.sets;
         if list.count < (self.sets as u64 / SPARSEST).max(SHORTEST) || list.bitmap().is_some() {
             return list;
         }
-        self.find(entry).map_or(list, |bits| list.as_bitmap(bits.words()))
+        self.decode(entry).map_or(list, |decoded| self.list(decoded))
     }
 
-    fn find(&self, entry: &Entry<'_>) -> Option<&BitSet> {
+    #[inline]
+    fn list<'a>(&self, decoded: &'a Decoded) -> List<'a> {
+        List::of_bitmap(decoded.bits.words(), self.sets as u64, decoded.count)
+    }
+
+    #[inline]
+    fn probe<'a>(&self, slots: &'a [Slot], hash: u64) -> impl Iterator<Item = &'a Slot> {
+        let home = ((mix64(hash) >> 32) * self.len as u64) >> 32;
+        slots[home as usize..].iter().take(PROBES)
+    }
+
+    fn decode(&self, entry: &Entry<'_>) -> Option<&Decoded> {
         let slots = self.slots.get_or_init(|| (0..self.len).map(|_| Slot::new()).collect());
         let decode = || {
             let mut bits = BitSet::new(self.sets);
             entry.sets.for_each_below(self.sets, |id| _ = bits.insert(id));
-            (entry.hash, bits)
+            Decoded { hash: entry.hash, count: entry.sets.count, bits }
         };
-        let home = (((mix64(entry.hash) >> 32) * self.len as u64) >> 32) as usize;
-        let mut probed = slots[home..].iter().take(PROBES).map(|slot| slot.get_or_init(decode));
-        probed.find(|(hash, _)| *hash == entry.hash).map(|(_, bits)| bits)
+        let mut filled = self.probe(slots, entry.hash).map(|slot| slot.get_or_init(decode));
+        filled.find(|decoded| decoded.hash == entry.hash)
     }
 }

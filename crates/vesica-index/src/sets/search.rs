@@ -58,12 +58,17 @@ impl<'a> Searcher<'a> {
         tally.sample.clear();
         tally.sample.extend(query.sketch.hashes().iter().map(|&hash| coding.truncate(hash)));
         tally.sample.dedup();
-        self.entries.clear();
-        segment.dictionary.find(&segment.file, &tally.sample, &mut self.entries)?;
 
         // Of a sampled query, even a complete list gives only a sample.
         let is_whole = query.sketch.is_complete();
         self.complete.clear();
+        if is_whole {
+            tally.sample.retain(|&hash| {
+                segment.bitmaps.get(hash).map(|list| self.complete.push(list)).is_none()
+            });
+        }
+        self.entries.clear();
+        segment.dictionary.find(&segment.file, &tally.sample, &mut self.entries)?;
         if is_whole {
             let complete = self.entries.iter().filter(|entry| entry.is_complete);
             self.complete.extend(complete.map(|entry| segment.bitmaps.quickest(entry)));

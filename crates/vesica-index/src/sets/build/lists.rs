@@ -1,8 +1,8 @@
 //! The inverted sets, between sorting them and writing them.
 
-use std::path::Path;
+use std::sync::Arc;
 
-use super::spill::{Spill, Stretch};
+use super::spill::{Spill, Stretch, words_in};
 use crate::Error;
 
 /// In a hash's high word, this says that one id follows, with no length before it.
@@ -49,19 +49,20 @@ impl Piece {
 pub(super) struct Lists {
     /// Only one of these two is used.
     held: Vec<Piece>,
-    spilled: Vec<Stretch>,
-    spill: Spill,
+    spilled: Vec<Vec<Stretch>>,
+    spill: Arc<Spill>,
     spills: bool,
 }
 
 impl Lists {
-    pub(super) fn new(folder: &Path, spills: bool) -> Self {
-        Self { held: Vec::new(), spilled: Vec::new(), spill: Spill::new(folder), spills }
+    pub(super) fn new(spill: Arc<Spill>, spills: bool) -> Self {
+        Self { held: Vec::new(), spilled: Vec::new(), spill, spills }
     }
 
-    pub(super) fn push(&mut self, mut piece: Piece) -> Result<(), Error> {
+    /// `free` is where the piece may be spilled.
+    pub(super) fn push(&mut self, mut piece: Piece, free: &[Stretch]) -> Result<(), Error> {
         if self.spills {
-            self.spilled.push(self.spill.write(&piece.0)?);
+            self.spilled.push(self.spill.write(&piece.0, free)?);
         } else {
             piece.0.shrink_to_fit();
             self.held.push(piece);
@@ -84,9 +85,9 @@ impl Lists {
     ) -> Result<(), Error> {
         let mut read = Piece::default();
         for index in 0..self.held.len() + self.spilled.len() {
-            if let Some(&stretch) = self.spilled.get(index) {
-                read.0.resize(stretch.len, 0);
-                self.spill.read(stretch, &mut read.0)?;
+            if let Some(stretches) = self.spilled.get(index) {
+                read.0.resize(words_in(stretches), 0);
+                self.spill.read(stretches, &mut read.0)?;
             }
             for (hash, ids) in self.held.get(index).unwrap_or(&read).iter() {
                 visit(hash, ids)?;
@@ -97,13 +98,20 @@ impl Lists {
 
     /// The lists with each id mapped, in the same order, or dropped.
     pub(super) fn renumbered(&self, new_ids: &[Option<u32>]) -> Result<Self, Error> {
-        let (mut lists, mut piece, mut kept) =
-            (Self::new(self.spill.folder(), self.spills), Piece::default(), Vec::new());
+        let (mut lists, mut piece, mut kept) = (
+            Self::new(Spill::new(self.spill.folder()).into(), self.spills),
+            Piece::default(),
+            Vec::new(),
+        );
         self.try_for_each(|hash, ids| {
             kept.extend(ids.iter().filter_map(|&id| new_ids[id as usize]));
             piece.push(hash, kept.drain(..));
-            if piece.0.len() >= 1 << 16 { lists.push(std::mem::take(&mut piece)) } else { Ok(()) }
+            if piece.0.len() >= 1 << 16 {
+                lists.push(std::mem::take(&mut piece), &[])
+            } else {
+                Ok(())
+            }
         })?;
-        lists.push(piece).map(|()| lists)
+        lists.push(piece, &[]).map(|()| lists)
     }
 }

@@ -3,14 +3,14 @@
 //! Hashes are uniform, so their leading bits cut the pairs into equal parts. Each part is spilled
 //! in stretches and later sorted alone, which needs no merge.
 
-use std::path::Path;
+use std::{path::Path, sync::Arc};
 
 use rayon::prelude::*;
 use vesica_hash::HASH_LIMIT;
 
 use super::{
     lists::{Lists, Piece},
-    spill::{Spill, Stretch},
+    spill::{Spill, Stretch, words_in},
 };
 use crate::Error;
 
@@ -73,7 +73,7 @@ impl Sorter {
     fn spill_all(&mut self) -> Result<(), Error> {
         let fair_share = 2 * self.held / self.parts.len();
         for Part { held, spilled } in self.parts.iter_mut().filter(|part| !part.held.is_empty()) {
-            spilled.push(self.spill.write(held)?);
+            spilled.extend(self.spill.write(held.as_flattened(), &[])?);
             held.clear();
             held.shrink_to(fair_share);
         }
@@ -85,22 +85,27 @@ impl Sorter {
     pub(super) fn finish(self, mut visit: impl FnMut(&[u32]) + Send) -> Result<Lists, Error> {
         let Self { mut parts, spill, memory, .. } = self;
         let spills = parts.iter().any(|part| !part.spilled.is_empty());
-        let (mut lists, mut sorted) = (Lists::new(spill.folder(), spills), Vec::<Piece>::new());
+        let spill = Arc::new(spill);
+        let (mut lists, mut sorted) =
+            (Lists::new(spill.clone(), spills), Vec::<(Piece, Vec<Stretch>)>::new());
         // A part takes three times its pairs while it is sorted, and once more until it is stored.
         let mean_len = parts.iter().map(Part::len).sum::<usize>() / parts.len();
         let fitting = memory / (4 * size_of::<Pair>() * mean_len.max(1));
-        let wave_len = fitting.clamp(1, rayon::current_num_threads() * if spills { 2 } else { 32 });
+        let wave_len = fitting.clamp(1, rayon::current_num_threads() * 4);
+        // Fresh memory costs a page fault for every few hundred pairs, so the buffers are kept.
+        let mut buffers = vec![Default::default(); wave_len];
         // One wave is sorted while the one before is stored. An empty one ends that.
         for wave in parts.chunks_mut(wave_len).chain([&mut [][..]]) {
             let store = || {
-                sorted.into_iter().try_for_each(|piece| {
+                sorted.into_iter().try_for_each(|(piece, free)| {
                     piece.iter().for_each(|(_, ids)| visit(ids));
-                    lists.push(piece)
+                    lists.push(piece, &free)
                 })
             };
             let sort = || {
                 wave.par_iter_mut()
-                    .map(|part| std::mem::take(part).into_piece(&spill))
+                    .zip(&mut buffers)
+                    .map(|(part, buffers)| std::mem::take(part).into_piece(&spill, buffers))
                     .collect::<Result<_, _>>()
             };
             let (stored, next) = rayon::join(store, sort);
@@ -112,28 +117,24 @@ impl Sorter {
 
 impl Part {
     fn len(&self) -> usize {
-        self.held.len() + self.spilled.iter().map(|stretch| stretch.len).sum::<usize>()
+        self.held.len() + words_in(&self.spilled) / 3
     }
 
-    fn into_piece(self, spill: &Spill) -> Result<Piece, Error> {
+    /// The lists, and the stretches that are now free. Lists are never longer than their pairs.
+    fn into_piece(
+        self,
+        spill: &Spill,
+        [pairs, dealt]: &mut [Vec<Pair>; 2],
+    ) -> Result<(Piece, Vec<Stretch>), Error> {
+        let len = self.len();
+        pairs.resize(len, Pair::default());
+        dealt.resize(len, Pair::default());
         // The spilled pairs came first, and keeping that order leaves the ids ascending.
-        let (len, mut pairs) = (self.len(), self.held);
-        if !self.spilled.is_empty() {
-            let mut all = vec![Pair::default(); len];
-            let mut rest = &mut all[..];
-            for stretch in self.spilled {
-                let place;
-                (place, rest) = rest.split_at_mut(stretch.len);
-                spill.read(stretch, place)?;
-            }
-            rest.copy_from_slice(&pairs);
-            pairs = all;
-        }
-
-        let mut piece = Piece::with_capacity(3 * pairs.len());
-        let mut scratch = vec![Pair::default(); pairs.len()];
-        sort_into(&mut pairs, &mut scratch, PART_BITS, &mut piece);
-        Ok(piece)
+        spill.read(&self.spilled, pairs.as_flattened_mut())?;
+        pairs[len - self.held.len()..].copy_from_slice(&self.held);
+        let mut piece = Piece::with_capacity(3 * len);
+        sort_into(pairs, dealt, PART_BITS, &mut piece);
+        Ok((piece, self.spilled))
     }
 }
 

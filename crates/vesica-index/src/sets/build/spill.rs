@@ -7,8 +7,6 @@ use std::{
     sync::{Mutex, PoisonError},
 };
 
-use bytemuck::Pod;
-
 use crate::Error;
 
 /// An unnamed file in the index's folder, made when first needed.
@@ -18,11 +16,15 @@ pub(super) struct Spill {
     file: Mutex<Option<File>>,
 }
 
-/// Where some values lie in a spill.
+/// Where some words lie in a spill.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Stretch {
     offset: u64,
-    pub(super) len: usize,
+    len: usize,
+}
+
+pub(super) fn words_in(stretches: &[Stretch]) -> usize {
+    stretches.iter().map(|stretch| stretch.len).sum()
 }
 
 impl Spill {
@@ -34,20 +36,33 @@ impl Spill {
         &self.folder
     }
 
-    pub(super) fn write<T: Pod>(&self, values: &[T]) -> Result<Stretch, Error> {
+    /// Stores `words` over the stretches that are `free`, and at the end if those are too short.
+    pub(super) fn write(&self, mut words: &[u32], free: &[Stretch]) -> Result<Vec<Stretch>, Error> {
         self.with_file(|file| {
-            let offset = file.seek(SeekFrom::End(0))?;
-            file.write_all(bytemuck::cast_slice(values))?;
-            Ok(Stretch { offset, len: values.len() })
+            let (mut free, mut used) = (free.iter(), Vec::new());
+            while !words.is_empty() {
+                let (place, len) = free.next().map_or((SeekFrom::End(0), words.len()), |free| {
+                    (SeekFrom::Start(free.offset), free.len.min(words.len()))
+                });
+                used.push(Stretch { offset: file.seek(place)?, len });
+                file.write_all(bytemuck::cast_slice(&words[..len]))?;
+                words = &words[len..];
+            }
+            Ok(used)
         })
     }
 
-    /// `values` is as long as the stretch.
-    pub(super) fn read<T: Pod>(&self, stretch: Stretch, values: &mut [T]) -> Result<(), Error> {
-        self.with_file(|file| {
-            file.seek(SeekFrom::Start(stretch.offset))?;
-            file.read_exact(bytemuck::cast_slice_mut(values))
-        })
+    /// Fills the front of `words` from some stretches.
+    pub(super) fn read(&self, stretches: &[Stretch], mut words: &mut [u32]) -> Result<(), Error> {
+        for stretch in stretches {
+            let place;
+            (place, words) = words.split_at_mut(stretch.len);
+            self.with_file(|file| {
+                file.seek(SeekFrom::Start(stretch.offset))?;
+                file.read_exact(bytemuck::cast_slice_mut(place))
+            })?;
+        }
+        Ok(())
     }
 
     fn with_file<T>(&self, work: impl FnOnce(&mut File) -> std::io::Result<T>) -> Result<T, Error> {
