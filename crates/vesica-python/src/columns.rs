@@ -1,7 +1,7 @@
 //! The values of an Arrow array, spelled as a file's would be.
 
 use arrow_array::{
-    Array, ArrayRef, GenericStringArray, OffsetSizeTrait,
+    Array, ArrayRef, ArrowPrimitiveType, GenericStringArray, OffsetSizeTrait,
     cast::AsArray,
     types::{Float32Type, Float64Type, Int64Type},
 };
@@ -48,28 +48,24 @@ fn read_strings<O: OffsetSizeTrait>(array: &GenericStringArray<O>, sink: &mut im
     })
 }
 
+fn read_spelled(mut values: impl Iterator<Item = String>, sink: &mut impl Sink) -> Result {
+    values.try_for_each(|value| sink.texts([value.as_bytes()].into_iter()))
+}
+
+fn read_floats<T>(array: &ArrayRef, sink: &mut impl Sink) -> Result
+where
+    T: ArrowPrimitiveType<Native: Into<f64> + ToString>,
+{
+    read_spelled(array.as_primitive::<T>().iter().flatten().map(spell_float), sink)
+}
+
 pub(crate) fn read(array: &ArrayRef, sink: &mut impl Sink) -> Result {
     let cast =
         |to| cast_with_options(array, &to, &CastOptions { safe: false, ..CastOptions::default() });
-    let mut spelled = |values: &mut dyn Iterator<Item = Vec<u8>>| {
-        Box::new(values).try_for_each(|value| sink.texts([&value[..]].into_iter()))
-    };
     match array.data_type() {
         DataType::Null => Ok(()),
-        DataType::Float32 => spelled(
-            &mut array
-                .as_primitive::<Float32Type>()
-                .iter()
-                .flatten()
-                .map(|value| spell_float(value).into()),
-        ),
-        DataType::Float64 => spelled(
-            &mut array
-                .as_primitive::<Float64Type>()
-                .iter()
-                .flatten()
-                .map(|value| spell_float(value).into()),
-        ),
+        DataType::Float32 => read_floats::<Float32Type>(array, sink),
+        DataType::Float64 => read_floats::<Float64Type>(array, sink),
         kind @ (DataType::Timestamp(..)
         | DataType::Date32
         | DataType::Date64
@@ -78,12 +74,9 @@ pub(crate) fn read(array: &ArrayRef, sink: &mut impl Sink) -> Result {
         | DataType::Decimal128(..)
         | DataType::Decimal256(..)) => {
             let spell = if kind.is_temporal() { spell_timestamp } else { spell_decimal };
-            spelled(
-                &mut cast(DataType::LargeUtf8)?
-                    .as_string::<i64>()
-                    .iter()
-                    .flatten()
-                    .map(|text| spell(text).into()),
+            read_spelled(
+                cast(DataType::LargeUtf8)?.as_string::<i64>().iter().flatten().map(spell),
+                sink,
             )
         }
         DataType::Utf8 => read_strings(array.as_string::<i32>(), sink),

@@ -74,17 +74,20 @@ fn write_line(
     columns: &[Column],
     out: &mut impl Write,
 ) -> io::Result<()> {
-    const SPACES: &str = match str::from_utf8(&[b' '; MAX_WIDTH]) {
-        Ok(spaces) => spaces,
-        Err(_) => unreachable!(),
-    };
-    let padding = |shown: &str, width: usize| &SPACES[..width.saturating_sub(shown.width())];
+    let padding =
+        |shown: &str, width: usize| std::iter::repeat_n(" ", width.saturating_sub(shown.width()));
     let mut line = String::with_capacity(200);
     for ([value, interval], column) in cells.zip(columns) {
         let beside = padding(&value, column.value_width);
-        line.extend(if column.is_numeric { [beside, &value] } else { [&value, beside] });
+        if column.is_numeric {
+            line.extend(beside.chain([&*value]))
+        } else {
+            line.extend([&*value].into_iter().chain(beside))
+        }
         if column.interval_width > 0 {
-            line.extend([" ", &interval, padding(&interval, column.interval_width)]);
+            line.extend(
+                [" ", &interval].into_iter().chain(padding(&interval, column.interval_width)),
+            );
         }
         line.push_str("  ");
     }

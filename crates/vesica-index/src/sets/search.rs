@@ -3,7 +3,7 @@
 use super::{
     Match, Query, Score, Search, SetIndex,
     dictionary::{Entry, HASH_BITS},
-    gather::{Counters, keep},
+    gather::keep,
     rank::Tally,
     score::{Evidence, Intervals},
     segment::SetSegment,
@@ -138,9 +138,8 @@ impl<'a> Searcher<'a> {
         let fewest = tally.sample.partition_point(|&hash| hash < lowest);
         let (weight, least) = (Evidence::weight(tally.rest, fewest as u64), least * (1.0 - 1e-9));
         tally.candidates.extend(tally.matched.touched());
-        let (certain, matched): (&Counters, &Counters) = (&tally.certain, &tally.matched);
         keep(&mut tally.candidates, |id| {
-            f64::from(certain.get(id)) + weight * f64::from(matched.get(id)) >= least
+            f64::from(tally.certain.get(id)) + weight * f64::from(tally.matched.get(id)) >= least
         });
     }
 }
