@@ -34,6 +34,7 @@ pub(crate) fn draw(shell: &Shell, kind: Kind, suite: &str, rows: &[Value]) -> Re
     };
     let bars: Vec<(&str, f64)> = rows
         .iter()
+        .filter(|row| row["at_least"].is_number())
         .filter_map(|row| row["work"].as_str().zip(row["figure"].as_f64()))
         .filter(|bar| bar.0.contains(wanted))
         .collect();

@@ -77,6 +77,22 @@ fn adding(bench: &mut Bench) -> Result<()> {
             );
         }
     }
+
+    let add = || {
+        let mut builder = blank.clone();
+        builder.add_ints(&integers);
+        builder.finish()
+    };
+    let read = || std::hint::black_box(&integers).iter().fold(0, |all, value| all ^ value);
+    let [ours, reading] =
+        bench.in_turn([&mut || bench.time(add), &mut || bench.time(read)])?.map(per_value);
+    bench.versus(
+        "the limit: only reading the integers",
+        ours,
+        "one pass over memory",
+        reading,
+        Target::None,
+    );
     Ok(())
 }
 
