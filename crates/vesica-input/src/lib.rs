@@ -2,6 +2,7 @@
 #![forbid(unsafe_code)]
 
 mod baskets;
+mod batches;
 mod clean;
 mod columns;
 mod documents;

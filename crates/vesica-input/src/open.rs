@@ -8,10 +8,11 @@ use vesica_sketch::Kind;
 
 use crate::{
     Error, Format, Location, Monitor, Options, Problem, Records,
+    batches::Batches,
     clean::survey,
     monitor::Notes,
     parser::Syntax,
-    records::{Batches, Opened},
+    records::Opened,
     stream::{Rereadable, Stream},
     text::{self, Chunks},
     typed,

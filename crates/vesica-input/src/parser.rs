@@ -4,7 +4,7 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use crate::{
     Cleaner, Error, Options, Problem,
-    clean::{Conventions, trim},
+    clean::{Conventions, has_return, trim},
     monitor::Notes,
     text::{Splitter, json, line_ends},
 };
@@ -24,9 +24,13 @@ pub struct Batch {
 }
 
 impl Batch {
-    /// Whether this is the first batch that [`Records::fold`](crate::Records::fold) read.
+    /// Whether [`Records::fold`](crate::Records::fold) found this at the start of the file.
     pub fn is_first(&self) -> bool {
         self.is_first
+    }
+
+    fn has_return(&self) -> bool {
+        memchr::memchr(b'\r', &self.bytes).is_some()
     }
 }
 
@@ -113,14 +117,26 @@ impl Parser {
         (matches!(self.syntax, Syntax::Lines) && self.cleaner.only_trims()).then_some(lines)
     }
 
+    /// The same for a batch that holds one column of Parquet or xlsx.
+    #[inline]
+    pub fn plain_cells<'a>(
+        &self,
+        batch: &'a Batch,
+    ) -> Option<impl Iterator<Item = &'a [u8]> + use<'a>> {
+        let is_plain = matches!(self.syntax, Syntax::Cells)
+            && self.conventions.len() == 1
+            && self.cleaner.only_trims()
+            && !batch.has_return();
+        is_plain.then(|| batch.cells.iter().map(|&[start, end]| trim(&batch.bytes[start..end])))
+    }
+
     fn table_rows(
         &self,
         batch: &Batch,
         visit: &mut dyn FnMut(Row<'_>) -> Result<(), Problem>,
     ) -> Result<(), Error> {
         let width = self.conventions.len();
-        let may_hold_cr =
-            matches!(self.syntax, Syntax::Json(_)) || memchr::memchr(b'\r', &batch.bytes).is_some();
+        let may_hold_cr = matches!(self.syntax, Syntax::Json(_)) || batch.has_return();
         let mut emit = |line, (cells, bytes): (&[Span], &[u8])| {
             let row = Row { parser: self, line, bytes, cells, may_hold_cr };
             if (width..row.len()).any(|column| !trim(row.raw(column)).is_empty()) {
@@ -216,7 +232,7 @@ impl<'a> Row<'a> {
     ) -> Result<(), Problem> {
         let mut value = trim(self.raw(column));
         let cleaned;
-        if self.may_hold_cr || !self.parser.cleaner.only_trims() {
+        if !self.parser.cleaner.only_trims() || self.may_hold_cr && has_return(value) {
             let conventions = self.parser.conventions.get(column).copied().unwrap_or_default();
             cleaned = self.parser.cleaner.clean_in_column(value, conventions)?;
             value = &cleaned;

@@ -1,37 +1,18 @@
 //! An open file of lines or rows, and the ways to go through it.
 
-use std::{
-    fmt,
-    sync::{
-        Mutex, PoisonError,
-        atomic::{AtomicBool, Ordering::Relaxed},
-    },
-};
+use std::fmt;
 
 use rayon::prelude::*;
 
 use crate::{
-    Batch, Error, Options, Parser, Problem, Row, clean::Conventions, columns::find_column,
-    monitor::Notes, parser::Syntax, stream::Rereadable, text::Chunks, typed::Cells,
+    Batch, Error, Options, Parser, Problem, Row,
+    batches::{Batches, Failure, Shared},
+    clean::Conventions,
+    columns::find_column,
+    monitor::Notes,
+    parser::Syntax,
+    stream::Rereadable,
 };
-
-pub(crate) enum Batches {
-    Text(Chunks),
-    #[cfg_attr(not(any(feature = "parquet", feature = "xlsx")), expect(dead_code))]
-    Typed(Box<dyn Cells>),
-}
-
-impl Batches {
-    /// Replaces `batch` with the next whole records, and says whether there were any.
-    pub(crate) fn next(&mut self, batch: &mut Batch, file: &str) -> Result<bool, Error> {
-        batch.bytes.clear();
-        batch.cells.clear();
-        match self {
-            Self::Text(chunks) => chunks.next(batch),
-            Self::Typed(cells) => cells.next(batch).map_err(|problem| problem.at(file, None)),
-        }
-    }
-}
 
 /// What a format's reader hands over once it has read the header.
 pub(crate) struct Opened {
@@ -140,32 +121,16 @@ impl Records {
         start: impl Fn() -> S + Sync,
         visit: impl Fn(&mut S, &Parser, &Batch) -> Result<(), Error> + Sync,
     ) -> Result<Vec<S>, Error> {
-        let (parser, source) = (&self.parser, Mutex::new(Some(self.source)));
-        let lock = || source.lock().unwrap_or_else(PoisonError::into_inner);
-        let is_first = AtomicBool::new(true);
-        let next = |batch: &mut Batch| {
-            let mut source = lock();
-            batch.is_first = is_first.swap(false, Relaxed);
-            let result =
-                source.as_mut().map_or(Ok(false), |source| source.next(batch, parser.file()));
-            if !matches!(result, Ok(true)) {
-                *source = None;
-            }
-            result
-        };
+        let (parser, shared) = (&self.parser, Shared::new(self.source));
         let work = |_| {
-            let (mut state, mut batch) = (start(), Batch::default());
-            while next(&mut batch)? {
-                visit(&mut state, parser, &batch).inspect_err(|_| *lock() = None)?;
-            }
-            Ok(state)
+            let mut state = start();
+            shared.drain(parser.file(), |batch| visit(&mut state, parser, batch)).map(|()| state)
         };
-        let mut results: Vec<Result<S, Error>> =
+        let mut results: Vec<_> =
             (0..rayon::current_num_threads()).into_par_iter().map(work).collect();
-        results.sort_by_key(|result| {
-            result.as_ref().err().map(|error| error.line.unwrap_or(u64::MAX))
-        });
-        let states = results.into_iter().collect::<Result<_, _>>()?;
+        results.sort_by_key(|result| result.as_ref().err().map(Failure::place));
+        let states = results.into_iter().collect::<Result<_, _>>();
+        let states = states.map_err(|failure| failure.error)?;
         parser.finish().map(|()| states)
     }
 

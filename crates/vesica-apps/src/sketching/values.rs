@@ -31,16 +31,19 @@ pub(super) fn fill(
                     })
                 })?;
             }
-            if let Some(lines) = parser.plain_lines(batch).filter(|_| reader.keys == KeyType::Text)
-            {
+            let is_text = reader.keys == KeyType::Text;
+            if is_text && let Some(lines) = parser.plain_lines(batch) {
                 builder.extend(lines);
-                return Ok(());
+            } else if is_text && let Some(cells) = parser.plain_cells(batch) {
+                builder.extend(cells);
+            } else {
+                parser.rows(batch, |row| {
+                    row.with_value(column, |value| {
+                        reader.hash_value(value).map(|hash| builder.add_hash(hash))
+                    })
+                })?;
             }
-            parser.rows(batch, |row| {
-                row.with_value(column, |value| {
-                    reader.hash_value(value).map(|hash| builder.add_hash(hash))
-                })
-            })
+            Ok(())
         },
     )?;
     rayon::scope(|scope| {

@@ -116,7 +116,7 @@ impl Cleaner {
 
 /// Whether there is a CR. Values are short, and a few overlapping words beat a call to `memchr`.
 #[inline(always)]
-fn has_return(value: &[u8]) -> bool {
+pub(crate) fn has_return(value: &[u8]) -> bool {
     const ONES: u64 = u64::MAX / 255;
     let in_word = |word: &[u8; 8]| {
         let differences = u64::from_ne_bytes(*word) ^ (ONES * u64::from(b'\r'));

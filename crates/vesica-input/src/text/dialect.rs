@@ -5,11 +5,12 @@ use std::collections::BTreeMap;
 use super::{Chunks, Splitter};
 use crate::{
     Batch, Error, Options, Problem,
+    batches::Batches,
     clean::trim,
     columns::{find_column, name_columns, names_column, note_header, title_rows},
     monitor::Notes,
     parser::Syntax,
-    records::{Batches, Opened},
+    records::Opened,
 };
 
 /// In order of preference, when the rows do not tell them apart.

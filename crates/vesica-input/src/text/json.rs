@@ -11,11 +11,12 @@ use super::{
 };
 use crate::{
     Batch, Error, Problem,
+    batches::Batches,
     columns::same_name,
     limits::MAX_COLUMNS,
     monitor::Notes,
     parser::{Span, Syntax},
-    records::{Batches, Opened},
+    records::Opened,
 };
 
 pub(crate) fn open(
@@ -97,9 +98,12 @@ impl Selection {
         bytes.clear();
         fields(
             line,
-            |key| self.only.as_ref().is_none_or(|path| path.starts_with(key)),
+            // Most keys differ at their first byte, which a loop finds sooner than a call does.
+            |key| {
+                self.only.as_ref().is_none_or(|path| path.bytes().take(key.len()).eq(key.bytes()))
+            },
             |name, value| {
-                if let Some(&column) = self.columns.get(name) {
+                if let Some(column) = self.column(name) {
                     let start = bytes.len();
                     bytes.extend(as_text(value)?.as_bytes());
                     cells.resize(cells.len().max(column + 1), [0; 2]);
@@ -116,6 +120,14 @@ impl Selection {
                 Ok(())
             },
         )
+    }
+
+    #[inline]
+    fn column(&self, name: &str) -> Option<usize> {
+        match &self.only {
+            Some(only) => (only == name).then_some(0),
+            None => self.columns.get(name).copied(),
+        }
     }
 
     /// Reports what can be known only after the last line.

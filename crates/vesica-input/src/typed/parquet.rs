@@ -1,21 +1,29 @@
 //! The flat columns of a Parquet file.
 
-use std::{fs::File, path::Path};
+use std::{
+    fs::File,
+    path::{Path, PathBuf},
+    sync::Arc,
+};
 
 use parquet::{
-    column::reader::{ColumnReader, ColumnReaderImpl},
+    column::reader::{ColumnReader, ColumnReaderImpl, get_column_reader},
     data_type::DataType,
-    file::reader::{FileReader, SerializedFileReader},
+    file::{
+        metadata::{ParquetMetaData, ParquetMetaDataReader},
+        serialized_reader::SerializedPageReader,
+    },
 };
 
 use super::{Cells, guarded, parquet_text::Spelling};
 use crate::{
     Batch, Problem,
+    batches::Batches,
     columns::{find_column, name_columns},
     limits::{self, MAX_RECORD_BYTES},
     monitor::Notes,
     parser::{Span, Syntax},
-    records::{Batches, Opened},
+    records::Opened,
 };
 
 const BATCH_CELLS: usize = 1 << 14;
@@ -23,15 +31,15 @@ const BATCH_CELLS: usize = 1 << 14;
 pub(super) fn open(path: &Path, wanted: Option<&str>, notes: &Notes) -> Result<Opened, Problem> {
     let file = File::open(path)?;
     let allowance = limits::expanded(file.metadata()?.len());
-    let file = SerializedFileReader::new(file).map_err(malformed)?;
-    let chunks = file.metadata().row_groups().iter().flat_map(|group| group.columns());
+    let metadata = ParquetMetaDataReader::new().parse_and_finish(&file).map_err(malformed)?;
+    let chunks = metadata.row_groups().iter().flat_map(|group| group.columns());
     if chunks.map(|chunk| u128::from(chunk.uncompressed_size() as u64)).sum::<u128>()
         > allowance.into()
     {
         return Err(Problem::Expansion);
     }
 
-    let leaves = file.metadata().file_metadata().schema_descr().columns();
+    let leaves = metadata.file_metadata().schema_descr().columns();
     let (mut flat, lists): (Vec<usize>, Vec<usize>) =
         (0..leaves.len()).partition(|&i| leaves[i].max_rep_level() == 0);
     let paths: Vec<_> = flat.iter().map(|&i| leaves[i].path().string()).collect();
@@ -54,17 +62,29 @@ pub(super) fn open(path: &Path, wanted: Option<&str>, notes: &Notes) -> Result<O
         spelling: Spelling::of(&leaves[index]),
     };
     let columns = flat.into_iter().map(describe).collect();
-    let table = Table { file, columns, readers: Vec::new(), next_group: 0, next_row: 1 };
-    let source = Batches::Typed(Box::new(table));
+    let table = Arc::new(Table { path: path.into(), metadata, columns });
+    let mut rows_before = 0_u64;
+    let groups = table.metadata.row_groups().iter().enumerate().map(|(index, group)| {
+        let next_row = rows_before + 1;
+        // The count only numbers the rows, and a damaged one must not overflow.
+        rows_before += u64::from(u32::try_from(group.num_rows()).unwrap_or(u32::MAX));
+        Box::new(RowGroup { table: table.clone(), index, readers: Vec::new(), next_row }) as _
+    });
+    let source = Batches::Typed(groups.collect());
     Ok(Opened { source, syntax: Syntax::Cells, columns: Some(names), chosen: wanted.map(|_| 0) })
 }
 
 struct Table {
-    file: SerializedFileReader<File>,
+    path: PathBuf,
+    metadata: ParquetMetaData,
     columns: Vec<Column>,
-    /// One for each column, within the current row group.
+}
+
+struct RowGroup {
+    table: Arc<Table>,
+    index: usize,
+    /// One for each column, once reading has begun.
     readers: Vec<ColumnReader>,
-    next_group: usize,
     next_row: u64,
 }
 
@@ -75,38 +95,49 @@ struct Column {
     spelling: Spelling,
 }
 
-impl Cells for Table {
+impl Table {
+    fn readers(&self, group: usize) -> Result<Vec<ColumnReader>, Problem> {
+        // Clones of a file share one position, so each group opens the file anew.
+        let (file, group) = (Arc::new(File::open(&self.path)?), self.metadata.row_group(group));
+        let rows = usize::try_from(group.num_rows()).map_err(malformed)?;
+        let reader = |column: &Column| {
+            let chunk = group.column(column.index);
+            let pages =
+                SerializedPageReader::new(file.clone(), chunk, rows, None).map_err(malformed)?;
+            Ok(get_column_reader(chunk.column_descr_ptr(), Box::new(pages)))
+        };
+        self.columns.iter().map(reader).collect()
+    }
+}
+
+impl Cells for RowGroup {
     fn next(&mut self, batch: &mut Batch) -> Result<bool, Problem> {
         guarded("Parquet", || {
-            while !self.fill(batch)? {
-                if self.next_group == self.file.num_row_groups() {
-                    return Ok(false);
-                }
-                let group = self.file.get_row_group(self.next_group).map_err(malformed)?;
-                let readers =
-                    self.columns.iter().map(|column| group.get_column_reader(column.index));
-                self.readers = readers.collect::<Result<_, _>>().map_err(malformed)?;
-                self.next_group += 1;
+            if self.readers.is_empty() {
+                self.readers = self.table.readers(self.index)?;
             }
-            Ok(true)
+            self.fill(batch)
         })
     }
 }
 
-impl Table {
+impl RowGroup {
     fn fill(&mut self, batch: &mut Batch) -> Result<bool, Problem> {
-        let rows = BATCH_CELLS.div_ceil(self.columns.len().max(1));
-        let parts = self
-            .columns
+        let columns = &self.table.columns;
+        let rows = BATCH_CELLS.div_ceil(columns.len().max(1));
+        let parts = columns
             .iter()
             .zip(&mut self.readers)
             .map(|(column, reader)| column.read(reader, rows, &mut batch.bytes));
-        let parts = parts.collect::<Result<Vec<_>, _>>()?;
+        let mut parts = parts.collect::<Result<Vec<_>, _>>()?;
         let rows = parts.first().map_or(0, Vec::len);
         if parts.iter().any(|part| part.len() != rows) {
             return Err(malformed("its columns differ in length"));
         }
-        (0..rows).for_each(|row| batch.cells.extend(parts.iter().map(|part| part[row])));
+        match &mut parts[..] {
+            [only] => std::mem::swap(&mut batch.cells, only),
+            _ => (0..rows).for_each(|row| batch.cells.extend(parts.iter().map(|part| part[row]))),
+        }
         batch.first_line = self.next_row;
         self.next_row += rows as u64;
         Ok(rows > 0)
@@ -139,6 +170,9 @@ impl Column {
             }
             ColumnReader::DoubleColumnReader(reader) => {
                 self.cells(reader, rows, bytes, |&value, out| Spelling::float(value, out))
+            }
+            ColumnReader::ByteArrayColumnReader(reader) if matches!(spelling, Spelling::Plain) => {
+                self.cells(reader, rows, bytes, |value, out| out.extend(value.data()))
             }
             ColumnReader::ByteArrayColumnReader(reader) => {
                 self.cells(reader, rows, bytes, |value, out| spelling.bytes(value.data(), out))

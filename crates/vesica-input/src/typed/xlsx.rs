@@ -8,12 +8,13 @@ use jiff::civil::DateTime;
 use super::Cells;
 use crate::{
     Batch, Options, Problem,
+    batches::Batches,
     clean::{plain_number, spell_date},
     columns::{find_column, name_columns, note_header, title_rows},
     limits::{self, MAX_COLUMNS},
     monitor::Notes,
     parser::Syntax,
-    records::{Batches, Opened},
+    records::Opened,
 };
 
 /// The cells that hold something, by row and then column, both from 0.
@@ -46,7 +47,7 @@ pub(super) fn open(
     }
     let columns = name_columns(header.iter().map(Vec::as_slice));
     let chosen = wanted.map(|wanted| find_column(&columns, wanted, notes)).transpose()?;
-    let source = Batches::Typed(Box::new(Sheet { rows, first_column, width }));
+    let source = Batches::Typed([Box::new(Sheet { rows, first_column, width }) as _].into());
     Ok(Opened { source, syntax: Syntax::Cells, columns: Some(columns), chosen })
 }
 
