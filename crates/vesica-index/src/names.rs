@@ -57,6 +57,18 @@ impl<'a> Names<'a> {
         self.0.section(TEXT).slice(self.0.section(STARTS).span(rank)?)
     }
 
+    /// Readies [`Names::rank`] for these ids.
+    #[inline]
+    pub(crate) fn warm_ranks(self, ids: impl Iterator<Item = u32>) {
+        self.0.section(RANKS).warm::<u32>(ids);
+    }
+
+    /// Readies [`Names::at_rank`] for these ranks.
+    #[inline]
+    pub(crate) fn warm_starts(self, ranks: impl Iterator<Item = u32>) {
+        self.0.section(STARTS).warm::<u64>(ranks);
+    }
+
     pub(crate) fn get(self, id: u32) -> Result<&'a [u8], Error> {
         self.at_rank(self.rank(id)?)
     }

@@ -365,3 +365,16 @@ fn sizes_are_right_among_many_sets() {
     let index = SetIndex::open(folder.path()).unwrap();
     assert!(index.sets().map(Result::unwrap).all(|(name, size)| sets[name].len() as u64 == size));
 }
+
+#[test]
+fn counts_on_either_side_of_a_byte_are_right() {
+    // Set n holds the first n values, so a query's count in it is the lesser of their sizes.
+    let sets: Model = (200..300).map(|len| (format!("set {len}"), (0..len).collect())).collect();
+    let folder = tempfile::tempdir().unwrap();
+    build(folder.path(), &sets, None).unwrap();
+    let index = SetIndex::open(folder.path()).unwrap();
+    for (len, search) in (254..=257).flat_map(|len| searches().into_iter().map(move |s| (len, s))) {
+        let query = (0..len).collect();
+        assert_eq!(found(&index, &query, &search).unwrap(), brute_force(&sets, &query, &search));
+    }
+}

@@ -1,10 +1,10 @@
 //! The public face of the kernels. Each call dispatches once.
 
 use crate::{
-    Backend,
+    Backend, Counter,
     arch::{Simd, dispatch},
     generic::{
-        columns, filter,
+        filter,
         intersect::{Count, intersect},
         min_hash, popcount,
     },
@@ -64,9 +64,9 @@ impl Kernels {
         dispatch!(self.0, |simd| popcount::combined(simd, a, b, |a, b| a ^ b))
     }
 
-    /// Adds to `counts[i]` the number of `columns` that have bit `i` set.
-    pub fn add_columns(self, columns: &[&[u64]], counts: &mut [u32]) {
-        dispatch!(self.0, |simd| columns::add(simd, columns, counts));
+    /// Adds to `counts[i]` the number of `columns` that have bit `i` set. A count wraps around.
+    pub fn add_columns<C: Counter>(self, columns: &[&[u64]], counts: &mut [C]) {
+        C::add_columns(self.0, columns, counts);
     }
 
     /// Appends the values below `limit` to `kept`, in order.
@@ -75,8 +75,8 @@ impl Kernels {
     }
 
     /// Appends the indices of the values that are at least `least` to `places`, in order.
-    pub fn find_at_least(self, values: &[u32], least: u32, places: &mut Vec<u32>) {
-        dispatch!(self.0, |simd| filter::find_at_least(simd, values, least, places));
+    pub fn find_at_least<C: Counter>(self, values: &[C], least: u32, places: &mut Vec<u32>) {
+        C::find_at_least(self.0, values, least, places);
     }
 
     /// Lowers `minima[i]` to the least value that hash function `i` gives any of `hashes`.

@@ -2,9 +2,11 @@
 
 mod arch;
 mod bit_set;
+mod counter;
 mod generic;
 mod kernels;
 
 pub use bit_set::BitSet;
+pub use counter::Counter;
 pub use kernels::{Element, Kernels};
 pub use vesica_hash::{Backend, BackendError, Isa};

@@ -120,6 +120,19 @@ fn threshold_filters() {
 }
 
 #[test]
+fn byte_counters_reach_a_threshold() {
+    let counts: Vec<u8> = random(4, 160).iter().map(|&value| value as u8).collect();
+    for (kernels, window) in back_ends().into_iter().flat_map(|k| windows().map(move |w| (k, w))) {
+        for least in [0, 1, 127, 128, counts[20].into(), 255, 256] {
+            let (counts, mut places) = (&counts[window.clone()], Vec::new());
+            kernels.find_at_least(counts, least, &mut places);
+            let expected = (0..).zip(counts).filter(|&(_, &count)| u32::from(count) >= least);
+            assert!(places.into_iter().eq(expected.map(|(place, _)| place)), "{kernels:?}");
+        }
+    }
+}
+
+#[test]
 fn column_sums() {
     let columns: Vec<Vec<u64>> = (0..600)
         .map(|seed| [vec![u64::MAX], random(seed, 2 + seed as usize % 17)].concat())
@@ -130,8 +143,10 @@ fn column_sums() {
             .into_iter()
             .flat_map(|n| (0..200).chain([511, 512, 513, 1100]).map(move |len| (n, len)))
         {
-            let mut counts = vec![5; len];
+            let (mut counts, mut bytes) = (vec![5_u32; len], vec![5_u8; len]);
             kernels.add_columns(&columns[..used], &mut counts);
+            kernels.add_columns(&columns[..used], &mut bytes);
+            assert!(counts.iter().map(|&count| count as u8).eq(bytes), "{kernels:?}");
             let holders =
                 |i| columns[..used].iter().filter(|column| BitSet::test(column, i)).count();
             assert!(counts.into_iter().eq((0..len).map(|i| 5 + holders(i) as u32)), "{kernels:?}");

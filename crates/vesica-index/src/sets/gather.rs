@@ -1,139 +1,113 @@
-//! Counting, for the sets of one segment, how many of the query's lists they are in.
+//! From a query's lists in one segment to the sets that might match.
 
-use vesica_kernels::{BitSet, Kernels};
+use vesica_kernels::Counter;
 
+use super::{
+    counters::{Counters, keep},
+    dictionary::Entry,
+    rank::{Candidate, Tally},
+    score::Evidence,
+    segment::SetSegment,
+};
 use crate::coding::List;
 
-/// Counters that are all 0 between queries.
+/// What a segment holds of a query.
 #[derive(Debug, Default)]
-pub(super) struct Counters {
-    counts: Vec<u32>,
-    /// The ids whose counter may not be 0, unless `dense_len` covers them.
-    touched: Vec<u32>,
-    dense_len: usize,
+pub(super) struct Lists<'a> {
+    /// What the dictionary gave.
+    pub(super) entries: Vec<Entry<'a>>,
+    /// The lists that name every set which holds their element.
+    pub(super) complete: Vec<List<'a>>,
 }
 
-impl Counters {
-    /// Sets every counter to 0, with room for `ids`.
-    pub(super) fn reset(&mut self, ids: usize) {
-        self.counts[..self.dense_len].fill(0);
-        self.touched.drain(..).for_each(|id| self.counts[id as usize] = 0);
-        self.dense_len = 0;
-        if self.counts.len() < ids {
-            self.counts = vec![0; ids];
-        }
+impl Lists<'_> {
+    /// Whether no set's count can pass 255.
+    pub(super) fn are_few(&self) -> bool {
+        self.entries.len().max(self.complete.len()) <= u8::MAX.into()
     }
+}
 
-    #[inline]
-    pub(super) fn get(&self, id: u32) -> u32 {
-        self.counts[id as usize]
-    }
+/// What a set must reach.
+pub(super) struct Goal {
+    /// No score reaches the threshold with a smaller overlap. `need` is for an overlap that is exact.
+    pub(super) least: f64,
+    pub(super) need: u32,
+    /// A set that this many others beat on overlap is not wanted.
+    pub(super) enough: usize,
+    /// The size of a query that is itself a sample.
+    pub(super) sampled_size: Option<u64>,
+}
 
-    /// The ids that [`Counters::add`] has met.
-    pub(super) fn touched(&self) -> &[u32] {
-        &self.touched
-    }
+#[derive(Debug, Default)]
+pub(super) struct Gatherer<C> {
+    /// Each set's matches in complete lists, and in sampled ones.
+    certain: Counters<C>,
+    matched: Counters<C>,
+    ids: Vec<u32>,
+}
 
-    /// Counts the ids of a list that lie from `first` up to `limit`.
-    #[inline]
-    pub(super) fn add(&mut self, list: &List<'_>, first: usize, limit: usize) {
-        let (counts, mut len) = (&mut self.counts[..limit], self.touched.len());
-        self.touched.resize(len + limit.min(list.count as usize) + 1, 0);
-        let touched = &mut self.touched[..];
-        list.for_each_below(limit, |id| {
-            // Whether a set is new is a coin toss, so it must not be a branch.
-            if let Some(next) = touched.get_mut(len).filter(|_| id >= first) {
-                *next = id as u32;
-                len += usize::from(counts[id] == 0);
-                counts[id] += 1;
-            }
-        });
-        self.touched.truncate(len);
-    }
-
-    /// Counts every id below `limit` in every list. Bitmaps are summed on vector lanes.
-    pub(super) fn add_all(&mut self, lists: &[List<'_>], limit: usize) {
-        let (counts, mut bitmaps) = (&mut self.counts[..limit], Vec::new());
-        for list in lists {
-            match list.bitmap() {
-                Some(bitmap) => bitmaps.push(bitmap),
-                None => list.for_each_below(limit, |id| counts[id] += 1),
-            }
-        }
-        Kernels::detect().add_columns(&bitmaps, counts);
-        self.dense_len = limit;
-    }
-
-    /// Appends the ids that [`Counters::add_all`] found in at least `need` lists.
-    pub(super) fn at_least(&self, need: u32, ids: &mut Vec<u32>) {
-        Kernels::detect().find_at_least(&self.counts[..self.dense_len], need, ids);
-    }
-
-    /// Finds the ids below `limit` that are in at least `need` lists, and their counts. `need` is
-    /// above 0. An id that `enough` others beat may be left out.
-    ///
-    /// Such a set must be in one of the shortest lists: those that are left when the `need - 1`
-    /// longest are put aside. If these name few sets, only those sets are followed up.
-    pub(super) fn find(
+impl<C: Counter> Gatherer<C> {
+    /// Lists the candidates in the tally, and leaves in its sample only what no complete list gave.
+    pub(super) fn gather(
         &mut self,
-        lists: &mut [List<'_>],
-        need: u32,
-        enough: usize,
-        limit: usize,
-        ids: &mut Vec<u32>,
+        segment: &SetSegment,
+        lists: &mut Lists<'_>,
+        goal: &Goal,
+        tally: &mut Tally,
     ) {
-        let Some(spare) = lists.len().checked_sub(need as usize) else { return };
-        // With few sets for each list, even sorting the lists costs more than counting every set.
-        let has_few_sets = limit <= 128 * lists.len();
-        if !has_few_sets {
-            lists.sort_unstable_by_key(|list| list.count);
+        let is_exact = goal.sampled_size.is_none() && segment.is_exact();
+        self.ids.clear();
+        self.certain.reset(segment.ids() as usize);
+        if is_exact {
+            let need = goal.need.max(1);
+            let large_enough = segment.sizes.count_while(|size| size >= need.into());
+            self.certain.find(&mut lists.complete, need, goal.enough, large_enough, &mut self.ids);
+            tally.sample.clear();
+            tally.rest = 0;
+        } else {
+            self.count_sample(segment, lists, goal, tally);
         }
-        let (prefix, rest) = lists.split_at(spare + 1);
-        if has_few_sets || 8 * prefix.iter().map(|list| list.count).sum::<u64>() > limit as u64 {
-            self.add_all(lists, limit);
-            // A pass over the counters is cheap beside ranking all that it finds, so the bar starts high.
-            let mut bar = if enough < limit / 8 { lists.len() as u32 / 2 } else { 0 };
-            loop {
-                self.at_least(bar.max(need), ids);
-                if ids.len() >= enough || bar <= need {
-                    return;
-                }
-                ids.clear();
-                bar = bar / 3 * 2;
-            }
+        if goal.need == 0 {
+            self.ids = (0..segment.ids()).collect();
         }
-
-        prefix.iter().for_each(|list| self.add(list, 0, limit));
-        ids.extend(&self.touched);
-        let counts = &mut self.counts[..limit];
-        for (done, list) in rest.iter().enumerate() {
-            match list.bitmap() {
-                Some(bitmap) => ids.iter().for_each(|&id| {
-                    counts[id as usize] += u32::from(BitSet::test(bitmap, id as usize))
-                }),
-                None => list.for_each_below(limit, |id| counts[id] += u32::from(counts[id] > 0)),
-            }
-            // Dropping the hopeless is worth it only where it costs less than the list did.
-            let to_come = (rest.len() - done - 1) as u32;
-            if list.count as usize >= ids.len() / 2 {
-                keep(ids, |id| counts[id as usize] + to_come >= need);
-            }
-            if ids.is_empty() {
-                break;
-            }
-        }
-        keep(ids, |id| counts[id as usize] >= need);
+        tally.candidates.clear();
+        tally.candidates.extend(self.ids.iter().map(|&id| {
+            let matched = if is_exact { 0 } else { self.matched.get(id) };
+            Candidate { id, certain: self.certain.get(id), matched }
+        }));
     }
-}
 
-/// `retain` without a branch.
-#[inline]
-pub(super) fn keep(ids: &mut Vec<u32>, is_kept: impl Fn(u32) -> bool) {
-    let mut len = 0;
-    for index in 0..ids.len() {
-        let id = ids[index];
-        ids[len] = id;
-        len += usize::from(is_kept(id));
+    fn count_sample(
+        &mut self,
+        segment: &SetSegment,
+        Lists { entries, complete }: &Lists<'_>,
+        goal: &Goal,
+        tally: &mut Tally,
+    ) {
+        let (Self { certain, matched, ids }, len) = (self, segment.ids() as usize);
+        matched.reset(len);
+        for entry in
+            entries.iter().filter(|entry| goal.sampled_size.is_some() || !entry.is_complete)
+        {
+            let first = segment.thresholds.count_while(|threshold| threshold <= entry.hash);
+            matched.add(&entry.sets, first, len);
+        }
+        if !complete.is_empty() {
+            certain.add_all(complete, len);
+            certain.at_least(goal.need, ids);
+            keep(ids, |id| matched.get(id) == 0);
+            let mut buffered = entries.iter().filter(|entry| entry.is_complete).peekable();
+            tally.sample.retain(|&hash| buffered.next_if(|entry| entry.hash == hash).is_none());
+        }
+        tally.rest = goal.sampled_size.unwrap_or(0).max(tally.sample.len() as u64);
+
+        // A match stands for the most elements in the sets of the lowest threshold. Most sets fall
+        // short even so, and need not be scored.
+        let lowest = segment.thresholds.get(0);
+        let fewest = tally.sample.partition_point(|&hash| hash < lowest);
+        let (weight, least) =
+            (Evidence::weight(tally.rest, fewest as u64), goal.least * (1.0 - 1e-9));
+        ids.extend(matched.touched());
+        keep(ids, |id| f64::from(certain.get(id)) + weight * f64::from(matched.get(id)) >= least);
     }
-    ids.truncate(len);
 }

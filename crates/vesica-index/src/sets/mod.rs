@@ -5,6 +5,7 @@
 
 mod bitmaps;
 mod build;
+mod counters;
 mod dictionary;
 mod gather;
 mod index;

@@ -4,7 +4,6 @@ use vesica_hash::HASH_LIMIT;
 
 use super::{
     Match, Score, Search,
-    gather::Counters,
     score::{Evidence, Intervals},
     segment::SetSegment,
 };
@@ -17,10 +16,7 @@ const BATCH: usize = 64;
 #[derive(Debug, Default)]
 pub(super) struct Tally {
     /// The sets that might match.
-    pub(super) candidates: Vec<u32>,
-    /// Each set's matches in complete lists, and in sampled ones.
-    pub(super) certain: Counters,
-    pub(super) matched: Counters,
+    pub(super) candidates: Vec<Candidate>,
     /// The hashes that only a sample can speak for, ascending, and how many they stand for.
     pub(super) sample: Vec<u64>,
     pub(super) rest: u64,
@@ -28,13 +24,21 @@ pub(super) struct Tally {
     pub(super) chance: f64,
 }
 
-/// A score, a name's rank and an id, packed so as to sort by descending score and then by name.
+/// A set, with its matches in complete lists and in sampled ones.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Candidate {
+    pub(super) id: u32,
+    pub(super) certain: u32,
+    pub(super) matched: u32,
+}
+
+/// A score, a name's rank and a place among the evidence, packed so as to sort by descending score and then by name.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 struct Hit(u128);
 
 impl Hit {
-    fn new(score: f64, rank: u32, id: u32) -> Self {
-        Self(u128::from(!score.to_bits()) << 64 | u128::from(rank) << 32 | u128::from(id))
+    fn new(score: f64, rank: u32, place: u32) -> Self {
+        Self(u128::from(!score.to_bits()) << 64 | u128::from(rank) << 32 | u128::from(place))
     }
 
     fn score(self) -> f64 {
@@ -45,8 +49,8 @@ impl Hit {
         (self.0 >> 32) as u32
     }
 
-    fn id(self) -> u32 {
-        self.0 as u32
+    fn place(self) -> usize {
+        self.0 as u32 as usize
     }
 }
 
@@ -60,75 +64,81 @@ impl Tally {
         intervals: &mut Intervals,
         matches: &mut Vec<Match<'a>>,
     ) -> Result<(), Error> {
-        let (hits, mut names) = (self.best(segment, size.value, search)?, Vec::new());
+        let ((hits, evidence), mut names) = (self.best(segment, size.value, search)?, Vec::new());
         matches.reserve(hits.len());
         for hits in hits.chunks(BATCH) {
+            segment.names().warm_starts(hits.iter().map(|hit| hit.rank()));
             names.clear();
             for hit in hits {
                 names.push(segment.names().at_rank(hit.rank())?);
             }
             warm(names.iter().copied());
             for (hit, name) in hits.iter().zip(&names) {
-                let (name, evidence) =
-                    (segment.checked_name(name)?, self.evidence(segment, hit.id()));
-                matches.push(describe(name, &evidence, size, search.confidence, intervals)?);
+                let (name, evidence) = (segment.checked_name(name)?, &evidence[hit.place()]);
+                matches.push(describe(name, evidence, size, search.confidence, intervals)?);
             }
         }
         Ok(())
     }
 
-    fn best(&self, segment: &SetSegment, size: f64, search: &Search) -> Result<Vec<Hit>, Error> {
-        let (top, mut hits, mut bar) = (search.top.unwrap_or(usize::MAX), Vec::new(), 0.0);
+    fn best(
+        &self,
+        segment: &SetSegment,
+        size: f64,
+        search: &Search,
+    ) -> Result<(Vec<Hit>, Vec<Evidence>), Error> {
+        let (top, mut bar) = (search.top.unwrap_or(usize::MAX), 0.0);
         let room = top.saturating_mul(2).saturating_add(BATCH);
-        for &id in self.candidates.iter().filter(|&&id| segment.is_live(id)) {
-            if let Some(score) = self.score(segment, size, search, id).filter(|&score| score >= bar)
-            {
-                hits.push(Hit::new(score, segment.names().rank(id)?, id));
-            }
-            if hits.len() == room {
-                bar = hits.select_nth_unstable(top).1.score();
-                hits.truncate(top);
+        let expected = room.min(self.candidates.len());
+        let (mut hits, mut kept) = (Vec::with_capacity(expected), Vec::with_capacity(expected));
+        for candidates in self.candidates.chunks(BATCH) {
+            segment.names().warm_ranks(candidates.iter().map(|candidate| candidate.id));
+            for candidate in candidates.iter().filter(|candidate| segment.is_live(candidate.id)) {
+                let evidence = self.evidence(segment, candidate);
+                if let Some(score) = score(&evidence, size, search).filter(|&score| score >= bar) {
+                    let rank = segment.names().rank(candidate.id)?;
+                    hits.push(Hit::new(score, rank, kept.len() as u32));
+                    kept.push(evidence);
+                }
+                if hits.len() == room {
+                    bar = hits.select_nth_unstable(top).1.score();
+                    hits.truncate(top);
+                }
             }
         }
         hits.sort_unstable();
         hits.truncate(top);
-        Ok(hits)
-    }
-
-    /// What a candidate is ranked by, if it reaches the threshold.
-    #[inline]
-    fn score(&self, segment: &SetSegment, size: f64, search: &Search, id: u32) -> Option<f64> {
-        if segment.is_exact() && self.rest == 0 && search.by != Score::Jaccard && size > 0.0 {
-            // Gathering has already applied the threshold.
-            return Some(self.certain.get(id).into());
-        }
-        let evidence = self.evidence(segment, id);
-        let overlap = evidence.overlap().min(size);
-        let whole = match search.by {
-            Score::Containment => size,
-            Score::Jaccard => size + evidence.size as f64 - overlap,
-            Score::Overlap => 1.0,
-        };
-        let is_match = search
-            .threshold
-            .map_or(overlap > 0.0, |threshold| threshold.is_reached(overlap, whole));
-        is_match.then(|| if search.by == Score::Jaccard { overlap / whole } else { overlap })
+        Ok((hits, kept))
     }
 
     #[inline(always)]
-    fn evidence(&self, segment: &SetSegment, id: u32) -> Evidence {
-        let (size, certain) = (segment.sizes.get(id), self.certain.get(id).into());
+    fn evidence(&self, segment: &SetSegment, candidate: &Candidate) -> Evidence {
+        let (size, certain) = (segment.sizes.get(candidate.id), candidate.certain.into());
         let mut evidence = Evidence { certain, rest: self.rest, size, ..Evidence::default() };
         if !self.sample.is_empty() {
-            let sampled = match segment.thresholds.get(id) {
+            let sampled = match segment.thresholds.get(candidate.id) {
                 HASH_LIMIT => self.sample.len(),
                 threshold => self.sample.partition_point(|&hash| hash < threshold),
             };
             evidence.sampled = sampled as u64;
-            evidence.matched = evidence.sampled.min(self.matched.get(id).into());
+            evidence.matched = evidence.sampled.min(candidate.matched.into());
         }
         Evidence { by_chance: self.chance * size as f64, ..evidence }
     }
+}
+
+/// What a candidate is ranked by, if it reaches the threshold. `size` is the query's.
+#[inline]
+fn score(evidence: &Evidence, size: f64, search: &Search) -> Option<f64> {
+    let overlap = evidence.overlap().min(size);
+    let whole = match search.by {
+        Score::Containment => size,
+        Score::Jaccard => size + evidence.size as f64 - overlap,
+        Score::Overlap => 1.0,
+    };
+    let is_match =
+        search.threshold.map_or(overlap > 0.0, |threshold| threshold.is_reached(overlap, whole));
+    is_match.then(|| if search.by == Score::Jaccard { overlap / whole } else { overlap })
 }
 
 #[inline]

@@ -48,7 +48,7 @@ impl Evidence {
 
 /// Finds intervals, and remembers them: many sets of a search have the same counts.
 #[derive(Debug, Default)]
-pub(super) struct Intervals(HashMap<[u64; 4], Estimate>);
+pub(super) struct Intervals(HashMap<(u64, u64, u64, u64), Estimate>);
 
 impl Intervals {
     const MAX_REMEMBERED: usize = 1 << 16;
@@ -62,7 +62,7 @@ impl Intervals {
         if self.0.len() == Self::MAX_REMEMBERED {
             self.0.clear();
         }
-        let key = [matched, sampled, rest, confidence.level().to_bits()];
+        let key = (matched, sampled, rest, confidence.level().to_bits());
         let of_rest = match self.0.get(&key) {
             Some(&known) => known,
             None => *self.0.entry(key).or_insert(marked_count(matched, sampled, rest, confidence)?),

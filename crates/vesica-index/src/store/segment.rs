@@ -168,6 +168,14 @@ impl<'a> Section<'a> {
         self.slice(index..index.saturating_add(2)).map(|ends| ends[0]..ends[1])
     }
 
+    /// Brings entries into the cache, as [`warm`] does. They need no check, since they are not used.
+    #[inline]
+    pub(crate) fn warm<T>(&self, indices: impl Iterator<Item = u32>) {
+        let bytes = &self.segment.map[self.start..][..self.len];
+        let firsts = indices.filter_map(|index| bytes.get(index as usize * size_of::<T>()));
+        std::hint::black_box(firsts.fold(0, |all, byte| all ^ byte));
+    }
+
     /// A reader at the start of a range of bits.
     #[inline(always)]
     pub(crate) fn bits(&self, range: Range<u64>) -> Result<BitReader<'a>, Error> {

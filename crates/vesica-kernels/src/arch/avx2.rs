@@ -96,6 +96,20 @@ impl Simd for Avx2 {
     }
 
     #[inline(always)]
+    fn at_least_u8(self, values: &[u8; 64], least: u8) -> u64 {
+        let mut mask = 0;
+        for (index, half) in cast::<_, [__m256i; 2]>(*values).into_iter().enumerate() {
+            // SAFETY: `self` proves AVX2.
+            let reaching = unsafe {
+                let raised = _mm256_max_epu8(half, _mm256_set1_epi8(least as i8));
+                _mm256_movemask_epi8(_mm256_cmpeq_epi8(raised, half))
+            };
+            mask |= u64::from(reaching as u32) << (32 * index);
+        }
+        mask
+    }
+
+    #[inline(always)]
     fn popcount(self, blocks: impl Iterator<Item = [u64; 8]>) -> u64 {
         let by_nibble: __m256i =
             cast::<[u8; 32], _>(std::array::from_fn(|i| (i % 16).count_ones() as u8));

@@ -58,6 +58,12 @@ impl Simd for Avx512 {
     }
 
     #[inline(always)]
+    fn at_least_u8(self, values: &[u8; 64], least: u8) -> u64 {
+        // SAFETY: `self` proves AVX-512.
+        unsafe { _mm512_cmpge_epu8_mask(cast(*values), _mm512_set1_epi8(least as i8)) }
+    }
+
+    #[inline(always)]
     fn popcount(self, blocks: impl Iterator<Item = [u64; 8]>) -> u64 {
         // SAFETY: `self` proves AVX-512.
         unsafe {

@@ -24,6 +24,9 @@ pub(crate) trait Simd: Copy {
     /// Which of `values` are at least `least`.
     fn at_least_u32(self, values: &[u32; 16], least: u32) -> u32;
 
+    /// Which of `values` are at least `least`.
+    fn at_least_u8(self, values: &[u8; 64], least: u8) -> u64;
+
     /// The number of set bits in all the blocks.
     fn popcount(self, blocks: impl Iterator<Item = [u64; 8]>) -> u64;
 

@@ -52,6 +52,13 @@ impl Simd for Portable {
     }
 
     #[inline(always)]
+    fn at_least_u8(self, values: &[u8; 64], least: u8) -> u64 {
+        let (lanes, least) = (cast::<_, [u8x16; 4]>(*values), u8x16::splat(least));
+        let reaching = |lanes: u8x16| u64::from(lanes.max(least).simd_eq(lanes).to_bitmask());
+        lanes.into_iter().rev().fold(0, |mask, lanes| mask << 16 | reaching(lanes))
+    }
+
+    #[inline(always)]
     fn popcount(self, blocks: impl Iterator<Item = [u64; 8]>) -> u64 {
         let every_byte = |byte: u8| u64x2::splat(u64::from_ne_bytes([byte; 8]));
         let mut total = u64x2::ZERO;

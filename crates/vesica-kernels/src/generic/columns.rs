@@ -3,7 +3,7 @@
 //! The sums are kept as planes of binary digits, so one operation adds 512 positions. Only the
 //! finished planes are spread into counters.
 
-use crate::arch::Simd;
+use crate::{Counter, arch::Simd};
 
 type Block = [u64; 8];
 
@@ -11,7 +11,7 @@ type Block = [u64; 8];
 const PLANES: usize = 8;
 
 #[inline(always)]
-pub(crate) fn add(simd: impl Simd, columns: &[&[u64]], counts: &mut [u32]) {
+pub(crate) fn add(simd: impl Simd, columns: &[&[u64]], counts: &mut [impl Counter]) {
     for columns in columns.chunks((1 << PLANES) - 1) {
         let digits = columns.len().ilog2() as usize + 1;
         for (index, counts) in counts.chunks_mut(512).enumerate() {
@@ -78,8 +78,8 @@ fn ripple(planes: &mut [Block], mut carry: Block) {
 }
 
 #[inline(always)]
-fn add_sums(counts: &mut [u32], sums: &[u8; 64]) {
+fn add_sums(counts: &mut [impl Counter], sums: &[u8; 64]) {
     for (count, &sum) in counts.iter_mut().zip(sums) {
-        *count = count.wrapping_add(sum.into());
+        *count = count.plus(sum);
     }
 }

@@ -20,13 +20,18 @@ pub(crate) fn keep_below(simd: impl Simd, values: &[u64], limit: u64, kept: &mut
 }
 
 #[inline(always)]
-pub(crate) fn find_at_least(simd: impl Simd, values: &[u32], least: u32, places: &mut Vec<u32>) {
+pub(crate) fn find_at_least<T: Copy + Ord, const LANES: usize>(
+    values: &[T],
+    least: T,
+    reaching: impl Fn(&[T; LANES]) -> u64,
+    places: &mut Vec<u32>,
+) {
     let (blocks, tail) = values.as_chunks();
     for (index, block) in blocks.iter().enumerate() {
-        for lane in ones(simd.at_least_u32(block, least).into()) {
-            places.push((16 * index + lane) as u32);
+        for lane in ones(reaching(block)) {
+            places.push((LANES * index + lane) as u32);
         }
     }
-    let tail = (16 * blocks.len() as u32..).zip(tail);
+    let tail = ((LANES * blocks.len()) as u32..).zip(tail);
     places.extend(tail.filter(|&(_, &value)| value >= least).map(|(place, _)| place));
 }
