@@ -143,9 +143,10 @@ def sketching(count: int) -> dict[str, Any]:
     return result | {"overlap": calls / 10_000}
 
 
-def minhash(path: str) -> dict[str, float]:
-    """Each package's own call for many documents, on one thread."""
-    os.environ["RAYON_NUM_THREADS"] = "1"
+def minhash(path: str, one_core: bool) -> dict[str, float]:
+    """Each package's own call for many documents, with its own choice of threads."""
+    if one_core:
+        os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})
     import datasketch
     import rensa
 
@@ -160,7 +161,8 @@ def minhash(path: str) -> dict[str, float]:
     # These two take turns, so that a machine whose speed drifts treats them alike.
     rounds = [{package: timed(work)[0] for package, work in close.items()} for _ in range(5)]
     seconds = {package: statistics.median(each[package] for each in rounds) for package in close}
-    seconds["datasketch"] = timed(lambda: datasketch.MinHash.bulk(encoded, num_perm=128))[0]
+    if one_core:
+        seconds["datasketch"] = timed(lambda: datasketch.MinHash.bulk(encoded, num_perm=128))[0]
     return {package: total / len(documents) for package, total in seconds.items()}
 
 

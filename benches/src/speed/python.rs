@@ -65,15 +65,22 @@ pub(super) fn run(bench: &mut Bench) -> Result<()> {
     };
     let documents: Vec<_> = bench.data.text("gutenberg")?.iter().take(20_000).map(tokens).collect();
     std::fs::write(bench.scratch("tokens.json"), json!(documents).to_string())?;
-    let timed = bench.python("minhash", json!({"path": bench.scratch("tokens.json")}))?;
-    for (peer, target) in [("rensa", 1.0), ("datasketch", 20.0)] {
-        bench.versus(
-            "MinHash of a paragraph, 128 permutations, one thread",
-            number(&timed["vesica"])?,
-            peer,
-            number(&timed[peer])?,
-            Target::AtLeast(target),
-        );
+    for (cores, peers) in [
+        ("all cores", &[("rensa", 1.0)][..]),
+        ("one core", &[("rensa", 1.0), ("datasketch", 20.0)]),
+    ] {
+        let arguments =
+            json!({"path": bench.scratch("tokens.json"), "one_core": cores == "one core"});
+        let timed = bench.python("minhash", arguments)?;
+        for &(peer, target) in peers {
+            bench.versus(
+                format!("MinHash of a paragraph, 128 permutations, {cores}"),
+                number(&timed["vesica"])?,
+                peer,
+                number(&timed[peer])?,
+                Target::AtLeast(target),
+            );
+        }
     }
     Ok(())
 }

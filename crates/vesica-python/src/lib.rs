@@ -14,6 +14,7 @@ mod mining;
 mod overlap;
 mod results;
 mod signatures;
+mod signing;
 mod sketch;
 mod values;
 

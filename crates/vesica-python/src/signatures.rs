@@ -2,20 +2,15 @@
 
 use pyo3::{
     prelude::*,
-    pybacked::PyBackedStr,
-    types::{PyList, PyString, PyType},
+    types::{PyList, PyType},
 };
-use vesica_sketch::{Confidence, DEFAULT_SEED, Hasher, KeyType, MinHasher, Permutation};
+use vesica_sketch::{Confidence, DEFAULT_SEED, Hasher, Permutation};
 
 use crate::{
-    columns::Sink,
     error::{Error, Result},
     results::{Estimate, Reduced, reduced},
-    values,
+    signing, values,
 };
-
-/// Documents are signed once this many of their hashes have been gathered.
-const BATCH_HASHES: usize = 1 << 15;
 
 /// A signature of fixed length. `a | b` is that of the union.
 ///
@@ -23,41 +18,6 @@ const BATCH_HASHES: usize = 1 << 15;
 #[pyclass(module = "vesica", frozen, eq)]
 #[derive(Debug, PartialEq)]
 pub(crate) struct MinHash(vesica_sketch::MinHash);
-
-/// The hashes of tokens. A token is taken as it is, since its white space may be part of it.
-struct Tokens {
-    hasher: Hasher,
-    hashes: Vec<u64>,
-}
-
-impl Sink for Tokens {
-    fn texts<'a>(&mut self, values: impl Iterator<Item = &'a [u8]>) -> Result {
-        self.hasher
-            .hash_keys(values.filter(|value| !value.is_empty()), |batch| self.hashes.extend(batch));
-        Ok(())
-    }
-}
-
-impl Tokens {
-    /// A short list of strings is not worth letting go of the GIL for.
-    fn add(&mut self, document: &Bound<'_, PyAny>) -> Result {
-        if let Some(list) =
-            document.cast_exact::<PyList>().ok().filter(|list| list.len() < BATCH_HASHES)
-        {
-            let (start, mut seen) = (self.hashes.len(), 0);
-            let strings = list.iter().map_while(|token| {
-                PyBackedStr::try_from(token.cast_into_exact::<PyString>().ok()?).ok()
-            });
-            let filled = strings.inspect(|_| seen += 1).filter(|text| !text.is_empty());
-            self.hasher.hash_keys(filled, |batch| self.hashes.extend(batch));
-            if seen == list.len() {
-                return Ok(());
-            }
-            self.hashes.truncate(start);
-        }
-        values::feed(document, self)
-    }
-}
 
 #[pymethods]
 impl MinHash {
@@ -71,27 +31,8 @@ impl MinHash {
     #[staticmethod]
     #[pyo3(signature = (documents, permutations=128, *, seed=DEFAULT_SEED))]
     fn many(documents: &Bound<'_, PyAny>, permutations: usize, seed: u64) -> Result<Vec<Self>> {
-        let mut tokens = Tokens { hasher: Hasher::murmur3(seed), hashes: Vec::new() };
-        let signer = MinHasher::new(permutations, tokens.hasher)?;
-        let (mut signatures, mut ends) = (Vec::new(), vec![0]);
-        let mut sign = |hashes: &mut Vec<u64>, ends: &mut Vec<usize>| {
-            let each = ends
-                .windows(2)
-                .map(|ends| Self(signer.sign_hashes(&hashes[ends[0]..ends[1]], KeyType::Text)));
-            documents.py().detach(|| signatures.extend(each));
-            hashes.clear();
-            ends.truncate(1);
-        };
-        for document in documents.try_iter()? {
-            tokens.add(&document?)?;
-            ends.push(tokens.hashes.len());
-            if tokens.hashes.len() >= BATCH_HASHES {
-                sign(&mut tokens.hashes, &mut ends);
-                documents.py().check_signals()?;
-            }
-        }
-        sign(&mut tokens.hashes, &mut ends);
-        Ok(signatures)
+        let signatures = signing::sign_all(documents, permutations, Hasher::murmur3(seed))?;
+        Ok(signatures.into_iter().map(Self).collect())
     }
 
     /// The intersection as a share of the union.

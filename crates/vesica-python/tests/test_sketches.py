@@ -93,6 +93,14 @@ def test_counted_sketches_delete():
         counted.updated(delete=["y"])
 
 
+def test_many_signatures_keep_their_order_across_batches():
+    documents = [[f"{i}.{j}" for j in range(i % 150)] for i in range(2000)]
+    one_by_one = [vesica.MinHash(tuple(tokens), 8) for tokens in documents]
+    assert vesica.MinHash.many(iter(documents), 8) == one_by_one
+    with pytest.raises(TypeError, match="cannot be in a set"):
+        vesica.MinHash.many([*documents, ["a", object()]], 8)
+
+
 def test_the_other_sketches_estimate():
     a, b = range(6000), range(3000, 9000)
     x, y = vesica.MinHash.many([list(a), b], 500)
