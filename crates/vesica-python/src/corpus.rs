@@ -18,6 +18,7 @@ use crate::{
     arguments::{self, Paths, Within, as_typed, parse},
     error::{Error, Result, report},
     results::{Estimate, dict, table},
+    threads::on_all_cores,
     values,
 };
 
@@ -111,7 +112,7 @@ impl Corpus {
             })?;
         }
         let mut sources = files.map(|files| files.find(None)).unwrap_or_default();
-        sources.add_failures(py.detach(|| {
+        sources.add_failures(on_all_cores(py, || {
             writer.append(given)?;
             indexing::add_documents(
                 &mut writer,
@@ -122,7 +123,7 @@ impl Corpus {
             )
         })?);
         report(py, &options, &sources.failures)?;
-        Ok(Self(py.detach(|| writer.commit())?))
+        Ok(Self(on_all_cores(py, || writer.commit())?))
     }
 
     /// Exactly, the terms found in most of the documents that hold all the words.
@@ -179,7 +180,7 @@ impl Corpus {
         let mut query = PairQuery::top(top);
         (query.by, query.min_count, query.k, query.confidence) =
             (parse(by)?, min_count, k, Confidence::new(confidence)?);
-        associations(py, py.detach(|| assoc::top_pairs(&self.0, &query))?)
+        associations(py, on_all_cores(py, || assoc::top_pairs(&self.0, &query))?)
     }
 
     /// The cheapest order in which to intersect the words, with what is left after each.
@@ -259,8 +260,9 @@ impl Corpus {
         (query.sampling, query.confidence) =
             (arguments::sampling(k, method, None)?, Confidence::new(confidence)?);
         let term = self.0.term(self.one_word(word)?)?;
-        let found =
-            py.detach(|| term.map(|term| Finder::new(&self.0).related(term, &query)).transpose())?;
+        let found = on_all_cores(py, || {
+            term.map(|term| Finder::new(&self.0).related(term, &query)).transpose()
+        })?;
         let rows = found
             .into_iter()
             .flatten()

@@ -13,6 +13,7 @@ use crate::{
     error::{Error, Result, report},
     results::{Estimate, dict, table},
     sketch::Sketch,
+    threads::on_all_cores,
     values,
 };
 
@@ -33,7 +34,7 @@ impl SetIndex {
         path: PathBuf,
         commit: impl FnOnce() -> std::result::Result<Commit, vesica_index::Error> + Send,
     ) -> Result<Self> {
-        let expected_f1 = py.detach(commit)?.expected_f1;
+        let expected_f1 = on_all_cores(py, commit)?.expected_f1;
         Ok(Self { expected_f1, ..Self::new(path)? })
     }
 
@@ -79,7 +80,7 @@ fn fill(
 ) -> Result {
     sets.map_or(Ok(()), |sets| add_sets(writer, sets, reader))?;
     let mut sources = files.map(|files| files.find(root)).unwrap_or_default();
-    sources.add_failures(py.detach(|| indexing::add_sets(writer, &sources.files, reader))?);
+    sources.add_failures(on_all_cores(py, || indexing::add_sets(writer, &sources.files, reader))?);
     report(py, &reader.options, &sources.failures)
 }
 
@@ -200,7 +201,7 @@ impl SetIndex {
 
     /// Checks every byte against its checksum.
     fn verify(&self, py: Python<'_>) -> Result {
-        Ok(py.detach(|| self.index.verify())?)
+        on_all_cores(py, || self.index.verify())
     }
 
     /// Its size, and after a budgeted build the F1 to expect.
@@ -262,7 +263,7 @@ impl SetIndex {
             .try_iter()?
             .map(|query| self.query(&query?, &reader))
             .collect::<Result<Vec<_>>>()?;
-        let answers = py.detach(|| self.index.search_many(&queries, &search))?;
+        let answers = on_all_cores(py, || self.index.search_many(&queries, &search))?;
         let numbered = answers.iter().enumerate().flat_map(|(query, matches)| {
             matches.iter().map(row).map(move |row| (query, row.0, row.1, row.2, row.3, row.4))
         });

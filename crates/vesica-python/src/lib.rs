@@ -16,6 +16,7 @@ mod results;
 mod signatures;
 mod signing;
 mod sketch;
+mod threads;
 mod values;
 
 #[pyo3::pymodule]

@@ -15,6 +15,7 @@ use crate::{
     arguments::{self, Paths, as_typed, parse},
     error::{Error, Result, report},
     results::{Estimate, table},
+    threads::on_all_cores,
     values,
 };
 
@@ -34,10 +35,11 @@ pub(crate) fn joins<'py>(
     let (mut sources, options) = (files.find(root), arguments::options(normalize, nulls)?);
     let (threshold, confidence) = (parse(&threshold.to_string())?, Confidence::new(confidence)?);
     let (columns, failures) =
-        py.detach(|| vesica_apps::joins::profile(&sources.files, &options))?;
+        on_all_cores(py, || vesica_apps::joins::profile(&sources.files, &options))?;
     sources.add_failures(failures);
     report(py, &options, &sources.failures)?;
-    let found = py.detach(|| vesica_apps::joins::find(&columns, threshold, top, confidence))?;
+    let found =
+        on_all_cores(py, || vesica_apps::joins::find(&columns, threshold, top, confidence))?;
     let rows = found
         .iter()
         .map(|join| (join.from.name(), join.to.name(), Estimate(join.containment), join.score));
@@ -58,12 +60,12 @@ pub(crate) fn dedup(
     let (threshold, mut reader) = (parse(&threshold.to_string())?, SetReader::default());
     (reader.tokens, reader.shingle) = (parse(tokens)?, shingle);
     let unit = if characters { Unit::Characters } else { Unit::Tokens };
-    py.detach(|| {
+    on_all_cores(py, || {
         let sets: Vec<_> = documents
             .into_iter()
             .map(|text| Document::shingles(text.unwrap_or_default().as_bytes(), &reader, unit))
             .collect();
-        Ok(vesica_apps::dedup::group(&sets, threshold)?)
+        vesica_apps::dedup::group(&sets, threshold)
     })
 }
 
@@ -76,8 +78,9 @@ fn miner(
     let (py, support) = (baskets.py(), as_typed(min_support)?);
     let (items, baskets) = if let Ok(path) = baskets.extract::<PathBuf>() {
         let options = Options::default();
-        let Baskets { items, baskets, .. } =
-            py.detach(|| Baskets::read(&Location::parse(path), &BasketLayout::Guess, &options))?;
+        let Baskets { items, baskets, .. } = on_all_cores(py, || {
+            Baskets::read(&Location::parse(path), &BasketLayout::Guess, &options)
+        })?;
         report(py, &options, &[]).map(|()| (items, baskets))?
     } else {
         let (mut numbers, mut items, mut numbered, reader) =

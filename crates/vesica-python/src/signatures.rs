@@ -1,9 +1,6 @@
 //! MinHash, b-bit MinHash and postings sketches.
 
-use pyo3::{
-    prelude::*,
-    types::{PyList, PyType},
-};
+use pyo3::{prelude::*, types::PyType};
 use vesica_sketch::{Confidence, DEFAULT_SEED, Hasher, Permutation};
 
 use crate::{
@@ -24,7 +21,7 @@ impl MinHash {
     #[new]
     #[pyo3(signature = (values, permutations=128, *, seed=DEFAULT_SEED))]
     fn new(values: &Bound<'_, PyAny>, permutations: usize, seed: u64) -> Result<Self> {
-        Ok(Self::many(PyList::new(values.py(), [values])?.as_any(), permutations, seed)?.remove(0))
+        signing::sign(values, permutations, Hasher::murmur3(seed)).map(Self)
     }
 
     /// The signature of each document, which is a collection of tokens.

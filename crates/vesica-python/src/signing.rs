@@ -43,6 +43,12 @@ pub(crate) fn sign_all(
     })
 }
 
+pub(crate) fn sign(document: &Bound<'_, PyAny>, permutations: usize, hasher: Hasher) -> Result<MinHash> {
+    let (signer, mut batch) = (MinHasher::new(permutations, hasher)?, Batch::new(hasher));
+    batch.add(document)?;
+    Ok(document.py().detach(|| signer.sign_hashes(&batch.hashes, KeyType::Text)))
+}
+
 /// The hashed tokens of some documents. A token is taken as it is: white space may be part of it.
 struct Batch {
     hasher: Hasher,
@@ -52,9 +58,13 @@ struct Batch {
 }
 
 impl Batch {
+    fn new(hasher: Hasher) -> Self {
+        Self { hasher, hashes: Vec::new(), bounds: vec![0] }
+    }
+
     /// A batch that is not full is the last.
     fn read(documents: &mut Bound<'_, PyIterator>, hasher: Hasher) -> Result<Self> {
-        let mut batch = Self { hasher, hashes: Vec::new(), bounds: vec![0] };
+        let mut batch = Self::new(hasher);
         while !batch.is_full()
             && let Some(document) = documents.next()
         {

@@ -15,6 +15,7 @@ use crate::{
     building::Building,
     error::{Error, Result, report},
     results::{Estimate, Reduced, reduced},
+    threads::on_all_cores,
     values,
 };
 
@@ -164,7 +165,7 @@ impl Sketch {
             (k.map(Keep::Smallest), seed.map(|_| asked.hasher), keys.map(|_| asked.keys));
         (sketching.normalization, sketching.options) =
             (normalize.map(|_| asked.options.normalization), asked.options);
-        let mut sets = py.detach(|| sketching.sketch(&[Location::parse(path)]))?;
+        let mut sets = on_all_cores(py, || sketching.sketch(&[Location::parse(path)]))?;
         report(py, &sketching.options, &[]).map(|()| Self(sets.remove(0).sketch))
     }
 

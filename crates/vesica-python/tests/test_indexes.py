@@ -1,3 +1,5 @@
+import multiprocessing
+
 import pytest
 
 import vesica
@@ -44,3 +46,37 @@ def test_mining():
     with pytest.raises(vesica.ParameterError, match="more than 99"):
         vesica.itemsets([range(40)], 1, limit=99)
     assert vesica.dedup(["a b c d e", None, "other", "a b c d"]) == [[0, 3]]
+
+
+def parallel_answers(folder):
+    """Every call that uses a pool of threads."""
+    folder.mkdir()
+    table = folder / "t.csv"
+    table.write_text("id,parent\n1,1\n2,1\n3,2\n")
+    index = vesica.SetIndex.build(folder / "i", {"a": range(99)}, files=table, budget="1MB")
+    index.add({"b": range(50)})
+    index.compact()
+    index.verify()
+    corpus = vesica.Corpus.build(folder / "c", ["a b c", "a b", "c d"])
+    answers = [
+        index.search_many([range(9), range(60)]),
+        corpus.top_pairs(),
+        corpus.related("a", around=2, rerank=True),
+        corpus.terms("a"),
+        corpus.assoc("a", "b"),
+        corpus.plan("a", "b"),
+        corpus.near("a", "b", gap=1),
+        vesica.joins(table, root=folder),
+        vesica.dedup(["a b", "a b", "c"]),
+        vesica.itemsets(table, 1),
+        vesica.Sketch.from_file(f"{table}:id").count(),
+        vesica.MinHash.many([["a", "b"]] * 20_000)[-1].to_bytes(),
+    ]
+    return repr(answers)
+
+
+@pytest.mark.skipif("fork" not in multiprocessing.get_all_start_methods(), reason="needs fork")
+def test_a_forked_worker_answers_as_its_parent_did(tmp_path):
+    expected = parallel_answers(tmp_path / "parent")
+    with multiprocessing.get_context("fork").Pool(1) as pool:
+        assert pool.apply_async(parallel_answers, [tmp_path / "child"]).get(timeout=120) == expected
