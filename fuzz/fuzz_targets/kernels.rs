@@ -17,7 +17,7 @@ fuzz_target!(|input: (u16, u8, u64, [Vec<u16>; 2], [Vec<u64>; 2])| {
 
     for kernels in Kernels::available() {
         let (mut narrow, mut wide, mut kept, mut places, mut counts) =
-            (Vec::new(), Vec::new(), Vec::new(), Vec::new(), [0; 130]);
+            (Vec::new(), Vec::new(), Vec::new(), Vec::new(), [0_u32; 130]);
         kernels.intersect_into(&a, &b, &mut narrow);
         kernels.intersect_into(&widen(&a), &widen(&b), &mut wide);
         assert_eq!(
@@ -38,6 +38,10 @@ fuzz_target!(|input: (u16, u8, u64, [Vec<u16>; 2], [Vec<u64>; 2])| {
         assert!(
             (0..).zip(&a).filter(|&(_, &id)| id >= ratio.into()).map(|(place, _)| place).eq(places)
         );
+        let (bytes, mut places) = (Vec::from_iter(a.iter().map(|&id| id as u8)), Vec::new());
+        kernels.find_at_least(&bytes, ratio.into(), &mut places);
+        let reaching = (0..).zip(bytes).filter(|&(_, byte)| u32::from(byte) >= ratio.into());
+        assert!(reaching.map(|(place, _)| place).eq(places));
         kernels.add_columns(&[&x, &y], &mut counts);
         let bit = |words: &[u64], place: usize| {
             words.get(place / 64).map_or(0, |word| (word >> (place % 64) & 1) as u32)

@@ -7,7 +7,7 @@ use tempfile::NamedTempFile;
 use vesica_input::{Error, Location, Options, Problem, Records, parse_integer};
 
 /// Some are empty, and some take several batches.
-const GROUP_ROWS: [i64; 7] = [40_000, 0, 1, 3, 20_000, 0, 50_000];
+const GROUP_ROWS: [i64; 8] = [0, 40_000, 0, 1, 3, 20_000, 0, 50_000];
 
 /// Each row holds its own number.
 fn numbered_rows() -> NamedTempFile {
@@ -68,4 +68,13 @@ fn the_error_is_the_first_in_the_file() {
     for threads in [1, 2, 3, 16] {
         assert_eq!(read(&file, threads, |value| value >= 40_000).unwrap_err().line, Some(40_000));
     }
+}
+
+#[cfg(unix)]
+#[test]
+fn a_file_that_is_replaced_is_read_as_it_was_opened() {
+    let file = numbered_rows();
+    let records = Records::open(&Location::file(file.path()), &Options::default()).unwrap();
+    NamedTempFile::new().unwrap().persist(file.path()).unwrap();
+    assert_eq!(records.into_values().unwrap().len() as i64, GROUP_ROWS.iter().sum::<i64>());
 }

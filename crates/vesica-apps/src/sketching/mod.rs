@@ -116,7 +116,7 @@ impl Sketching {
         let sketch = |i: usize, records| {
             self.sketch_raw(&inputs[i], records, &reader, keep, self.distinct.contains(&i))
         };
-        // Only one thread at a time can read a file, so the files are read side by side too. The error
+        // Only one thread at a time can read a text, so the files are read side by side too. The error
         // is that of the first to be named.
         let is_file =
             opened.iter().map(|opened| matches!(opened, Opened::File)).collect::<Vec<_>>();

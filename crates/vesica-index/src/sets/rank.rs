@@ -32,7 +32,7 @@ pub(super) struct Candidate {
     pub(super) matched: u32,
 }
 
-/// A score, a name's rank and a place among the evidence, packed so as to sort by descending score and then by name.
+/// A score, a name's rank and a place among the candidates, packed so as to sort by descending score and then by name.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 struct Hit(u128);
 
@@ -64,7 +64,7 @@ impl Tally {
         intervals: &mut Intervals,
         matches: &mut Vec<Match<'a>>,
     ) -> Result<(), Error> {
-        let ((hits, evidence), mut names) = (self.best(segment, size.value, search)?, Vec::new());
+        let (hits, mut names) = (self.best(segment, size.value, search)?, Vec::new());
         matches.reserve(hits.len());
         for hits in hits.chunks(BATCH) {
             segment.names().warm_starts(hits.iter().map(|hit| hit.rank()));
@@ -74,31 +74,26 @@ impl Tally {
             }
             warm(names.iter().copied());
             for (hit, name) in hits.iter().zip(&names) {
-                let (name, evidence) = (segment.checked_name(name)?, &evidence[hit.place()]);
-                matches.push(describe(name, evidence, size, search.confidence, intervals)?);
+                let evidence = self.evidence(segment, self.candidates[hit.place()]);
+                let name = segment.checked_name(name)?;
+                matches.push(describe(name, &evidence, size, search.confidence, intervals)?);
             }
         }
         Ok(())
     }
 
-    fn best(
-        &self,
-        segment: &SetSegment,
-        size: f64,
-        search: &Search,
-    ) -> Result<(Vec<Hit>, Vec<Evidence>), Error> {
+    fn best(&self, segment: &SetSegment, size: f64, search: &Search) -> Result<Vec<Hit>, Error> {
         let (top, mut bar) = (search.top.unwrap_or(usize::MAX), 0.0);
         let room = top.saturating_mul(2).saturating_add(BATCH);
-        let expected = room.min(self.candidates.len());
-        let (mut hits, mut kept) = (Vec::with_capacity(expected), Vec::with_capacity(expected));
-        for candidates in self.candidates.chunks(BATCH) {
-            segment.names().warm_ranks(candidates.iter().map(|candidate| candidate.id));
-            for candidate in candidates.iter().filter(|candidate| segment.is_live(candidate.id)) {
-                let evidence = self.evidence(segment, candidate);
-                if let Some(score) = score(&evidence, size, search).filter(|&score| score >= bar) {
-                    let rank = segment.names().rank(candidate.id)?;
-                    hits.push(Hit::new(score, rank, kept.len() as u32));
-                    kept.push(evidence);
+        let mut hits = Vec::with_capacity(room.min(self.candidates.len()));
+        for (first, batch) in (0..).step_by(BATCH).zip(self.candidates.chunks(BATCH)) {
+            segment.names().warm_ranks(batch.iter().map(|candidate| candidate.id));
+            for (place, &candidate) in (first..).zip(batch) {
+                let score = score(&self.evidence(segment, candidate), size, search);
+                if let Some(score) =
+                    score.filter(|&score| score >= bar && segment.is_live(candidate.id))
+                {
+                    hits.push(Hit::new(score, segment.names().rank(candidate.id)?, place));
                 }
                 if hits.len() == room {
                     bar = hits.select_nth_unstable(top).1.score();
@@ -108,11 +103,11 @@ impl Tally {
         }
         hits.sort_unstable();
         hits.truncate(top);
-        Ok((hits, kept))
+        Ok(hits)
     }
 
     #[inline(always)]
-    fn evidence(&self, segment: &SetSegment, candidate: &Candidate) -> Evidence {
+    fn evidence(&self, segment: &SetSegment, candidate: Candidate) -> Evidence {
         let (size, certain) = (segment.sizes.get(candidate.id), candidate.certain.into());
         let mut evidence = Evidence { certain, rest: self.rest, size, ..Evidence::default() };
         if !self.sample.is_empty() {

@@ -3,6 +3,8 @@
 #[cfg(feature = "parquet")]
 mod parquet;
 #[cfg(feature = "parquet")]
+mod parquet_file;
+#[cfg(feature = "parquet")]
 mod parquet_text;
 #[cfg(feature = "xlsx")]
 mod xlsx;

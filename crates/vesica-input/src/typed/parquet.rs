@@ -1,21 +1,18 @@
 //! The flat columns of a Parquet file.
 
-use std::{
-    fs::File,
-    path::{Path, PathBuf},
-    sync::Arc,
-};
+use std::{fs::File, path::Path, sync::Arc};
 
 use parquet::{
     column::reader::{ColumnReader, ColumnReaderImpl, get_column_reader},
     data_type::DataType,
     file::{
-        metadata::{ParquetMetaData, ParquetMetaDataReader},
+        metadata::{ParquetMetaData, ParquetMetaDataReader, RowGroupMetaData},
+        reader::Length,
         serialized_reader::SerializedPageReader,
     },
 };
 
-use super::{Cells, guarded, parquet_text::Spelling};
+use super::{Cells, guarded, parquet_file::SharedFile, parquet_text::Spelling};
 use crate::{
     Batch, Problem,
     batches::Batches,
@@ -29,8 +26,8 @@ use crate::{
 const BATCH_CELLS: usize = 1 << 14;
 
 pub(super) fn open(path: &Path, wanted: Option<&str>, notes: &Notes) -> Result<Opened, Problem> {
-    let file = File::open(path)?;
-    let allowance = limits::expanded(file.metadata()?.len());
+    let file = SharedFile::new(File::open(path)?)?;
+    let allowance = limits::expanded(file.len());
     let metadata = ParquetMetaDataReader::new().parse_and_finish(&file).map_err(malformed)?;
     let chunks = metadata.row_groups().iter().flat_map(|group| group.columns());
     if chunks.map(|chunk| u128::from(chunk.uncompressed_size() as u64)).sum::<u128>()
@@ -62,9 +59,10 @@ pub(super) fn open(path: &Path, wanted: Option<&str>, notes: &Notes) -> Result<O
         spelling: Spelling::of(&leaves[index]),
     };
     let columns = flat.into_iter().map(describe).collect();
-    let table = Arc::new(Table { path: path.into(), metadata, columns });
+    let table = Arc::new(Table { file: file.into(), metadata, columns });
     let mut rows_before = 0_u64;
-    let groups = table.metadata.row_groups().iter().enumerate().map(|(index, group)| {
+    let groups = table.metadata.row_groups().iter().enumerate();
+    let groups = groups.filter(|(_, group)| has_values(group)).map(|(index, group)| {
         let next_row = rows_before + 1;
         // The count only numbers the rows, and a damaged one must not overflow.
         rows_before += u64::from(u32::try_from(group.num_rows()).unwrap_or(u32::MAX));
@@ -74,8 +72,12 @@ pub(super) fn open(path: &Path, wanted: Option<&str>, notes: &Notes) -> Result<O
     Ok(Opened { source, syntax: Syntax::Cells, columns: Some(names), chosen: wanted.map(|_| 0) })
 }
 
+fn has_values(group: &RowGroupMetaData) -> bool {
+    group.num_rows() != 0 || group.columns().iter().any(|chunk| chunk.num_values() != 0)
+}
+
 struct Table {
-    path: PathBuf,
+    file: Arc<SharedFile>,
     metadata: ParquetMetaData,
     columns: Vec<Column>,
 }
@@ -97,13 +99,12 @@ struct Column {
 
 impl Table {
     fn readers(&self, group: usize) -> Result<Vec<ColumnReader>, Problem> {
-        // Clones of a file share one position, so each group opens the file anew.
-        let (file, group) = (Arc::new(File::open(&self.path)?), self.metadata.row_group(group));
+        let group = self.metadata.row_group(group);
         let rows = usize::try_from(group.num_rows()).map_err(malformed)?;
         let reader = |column: &Column| {
             let chunk = group.column(column.index);
-            let pages =
-                SerializedPageReader::new(file.clone(), chunk, rows, None).map_err(malformed)?;
+            let pages = SerializedPageReader::new(self.file.clone(), chunk, rows, None)
+                .map_err(malformed)?;
             Ok(get_column_reader(chunk.column_descr_ptr(), Box::new(pages)))
         };
         self.columns.iter().map(reader).collect()
