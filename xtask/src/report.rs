@@ -110,10 +110,17 @@ fn markdown<'a>(rows: impl Iterator<Item = &'a Value>, columns: Range<usize>) ->
 
 fn hardware(shell: &Shell) -> Result<String> {
     let processors = shell.read_file("/proc/cpuinfo").unwrap_or_default();
-    let model = processors
-        .lines()
-        .find_map(|line| line.strip_prefix("model name")?.split_once(": "))
-        .map_or("unknown processor", |line| line.1);
+    let field = |name: &str| {
+        let mut fields = processors.lines().filter_map(|line| line.split_once(':'));
+        fields.find(|field| field.0.trim() == name).map_or("unknown", |field| field.1.trim())
+    };
+    // A virtual machine may give several generations of processor one name.
+    let model = format!(
+        "{} (family {}, model {})",
+        field("model name"),
+        field("cpu family"),
+        field("model")
+    );
     let (cores, rust) =
         (std::thread::available_parallelism()?, cmd!(shell, "rustc --version").read()?);
     let rust = rust.split(" (").next().unwrap_or_default();

@@ -41,6 +41,9 @@ impl Input {
             };
         }
         let format = format_of(location, options, &stream.head);
+        if options.format.is_none() {
+            check_plain_json(&location.path, format, &stream.head, &notes).map_err(placed)?;
+        }
         open_records(location, format, stream, options, &notes)
             .map(|records| Self::Records(records.into()))
     }
@@ -158,14 +161,39 @@ fn format_of(location: &Location, options: &Options, head: &[u8]) -> Format {
     };
     let known = options.format.or(by_content).or_else(|| Format::of_path(&location.path));
     known.unwrap_or_else(|| {
-        let is_object =
-            head.strip_prefix(b"\xef\xbb\xbf").unwrap_or(head).trim_ascii_start().starts_with(b"{");
+        let is_object = first_mark(head) == Some(b'{');
         match (location.column.is_some() || options.assume_table, options.delimiter) {
             (true, None) if is_object => Format::JsonLines,
             (false, None) => Format::Lines,
             _ => Format::Csv,
         }
     })
+}
+
+fn first_mark(head: &[u8]) -> Option<u8> {
+    head.strip_prefix(b"\xef\xbb\xbf").unwrap_or(head).trim_ascii_start().first().copied()
+}
+
+/// The lines of a `.json` file are rarely the values that were meant.
+fn check_plain_json(
+    path: &Path,
+    format: Format,
+    head: &[u8],
+    notes: &Notes,
+) -> Result<(), Problem> {
+    const ADVICE: &str = "save one object a line, and name a field as FILE:FIELD";
+    let name = path.file_name().unwrap_or_default().to_string_lossy();
+    let is_named_json = name.split('.').skip(1).any(|part| part.eq_ignore_ascii_case("json"));
+    match (format, first_mark(head).filter(|_| is_named_json)) {
+        (Format::Lines, Some(b'[' | b'{')) => {
+            notes.add(format_args!("read as plain lines; to read it as JSON, {ADVICE}"));
+        }
+        (Format::Csv, Some(b'[')) => {
+            return Err(Problem::malformed("JSON Lines", format!("it is a list; {ADVICE}")));
+        }
+        _ => {}
+    }
+    Ok(())
 }
 
 /// Whether `head` is nothing but Base64, perhaps quoted or wrapped, that starts as a sketch does.

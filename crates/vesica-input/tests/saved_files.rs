@@ -245,6 +245,14 @@ fn a_stray_quote_that_swallows_rows_is_noted() {
 }
 
 #[test]
+fn a_json_document_is_not_taken_for_lines_in_silence() {
+    let list = "[{\"id\":1},\n{\"id\":2}]\n";
+    assert!(notes_on("t.json", list).contains("plain lines"));
+    assert!(read("t.json|id", list).unwrap_err().to_string().contains("one object a line"));
+    assert_eq!(notes_on("t.txt", list) + &notes_on("t.json|id", "{\"id\":1}\n"), "");
+}
+
+#[test]
 fn json_objects_and_lists_are_not_taken_for_values_in_silence() {
     let error = read("t.jsonl|u", "{\"u\":null}\n{\"u\":{\"id\":1}}\n").unwrap_err();
     assert!(error.to_string().contains("u.id") && error.line == Some(2));

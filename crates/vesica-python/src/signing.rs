@@ -43,7 +43,11 @@ pub(crate) fn sign_all(
     })
 }
 
-pub(crate) fn sign(document: &Bound<'_, PyAny>, permutations: usize, hasher: Hasher) -> Result<MinHash> {
+pub(crate) fn sign(
+    document: &Bound<'_, PyAny>,
+    permutations: usize,
+    hasher: Hasher,
+) -> Result<MinHash> {
     let (signer, mut batch) = (MinHasher::new(permutations, hasher)?, Batch::new(hasher));
     batch.add(document)?;
     Ok(document.py().detach(|| signer.sign_hashes(&batch.hashes, KeyType::Text)))

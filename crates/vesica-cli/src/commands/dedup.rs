@@ -10,7 +10,7 @@ use crate::{
     Error, Result,
     args::{Paths, Reading, Splitting, share},
     context::Context,
-    output::{Cell, Field, check_not_an_input, escape, write_file},
+    output::{Cell, Field, Format, check_not_an_input, escape, write_file},
 };
 
 /// Groups of near-duplicate lines or files
@@ -47,6 +47,11 @@ impl Dedup {
             (self.paths.find(), self.splitting.reader(self.reading.options(context)));
         let mut copies = Vec::new();
         if self.keep_first {
+            if context.format != Format::Table {
+                return Err(Error::usage(
+                    "--keep-first copies the input as it is; leave out --format",
+                ));
+            }
             self.output.iter().try_for_each(|output| {
                 check_not_an_input(output, sources.files.iter().map(|file| &file.location))
             })?;

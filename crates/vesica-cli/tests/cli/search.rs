@@ -175,4 +175,5 @@ fn duplicates_are_grouped_or_dropped() {
     assert_eq!(sandbox.ok("dedup - --keep-first < d.txt"), "a b c d e\nother words\n\n\n");
     sandbox.write("t.csv", "id,text\n1,\"a\nb\"\n2,\"b\na\"\n3,c\n");
     assert_eq!(sandbox.ok("dedup t.csv:text --keep-first"), "id,text\n1,\"a\nb\"\n3,c\n");
+    sandbox.fails("dedup t.csv:text --keep-first --format json", 2, "leave out --format");
 }
