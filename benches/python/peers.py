@@ -1,6 +1,8 @@
 """The peers that live in Python. Each function times itself and returns JSON.
 
 Usage: peers.py FUNCTION JSON-ARGUMENTS
+
+A generator goes one step for each line of standard input, so that it can take turns with Rust.
 """
 
 import json
@@ -9,7 +11,7 @@ import statistics
 import subprocess
 import sys
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
 from typing import Any, Literal, TypeVar
@@ -17,14 +19,14 @@ from typing import Any, Literal, TypeVar
 T = TypeVar("T")
 
 
-def timed(work: Callable[[], T]) -> tuple[float, T]:
-    """The median seconds of up to seven runs, and the result."""
+def timed(work: Callable[[], T], runs: int = 7) -> tuple[float, T]:
+    """The median seconds of up to so many runs, and the result."""
     seconds: list[float] = []
     while True:
         start = time.perf_counter()
         result = work()
         seconds.append(time.perf_counter() - start)
-        if len(seconds) == 7 or (len(seconds) % 2 == 1 and sum(seconds) > 3):
+        if len(seconds) == runs or (len(seconds) % 2 == 1 and sum(seconds) > 3):
             return statistics.median(seconds), result
 
 
@@ -86,8 +88,11 @@ def duckdb_tables(folder: str, rows: int) -> dict[str, float]:
     return seconds
 
 
-def lsh_ensemble(path: str, queries: list[int]) -> dict[str, Any]:
-    """Like Vesica's side, it starts from hashes, and its queries are prepared beforehand."""
+def lsh_ensemble(path: str, queries: list[int]) -> Iterator[Any]:
+    """Yields the build's time and the answers, and then the time of a query, again and again.
+
+    Like Vesica's side, it starts from hashes, and its queries are prepared beforehand.
+    """
     from datasketch import MinHash, MinHashLSHEnsemble
 
     sets = [[hash_ & 0xFFFFFFFF for hash_ in set_] for set_ in json.loads(Path(path).read_text())]
@@ -96,10 +101,13 @@ def lsh_ensemble(path: str, queries: list[int]) -> dict[str, Any]:
     index = MinHashLSHEnsemble(threshold=0.5, num_perm=256, num_part=32)
     index.index([(i, signatures[i], len(set_)) for i, set_ in enumerate(sets)])
     build = time.perf_counter() - start
-    seconds, answers = timed(
-        lambda: [list(index.query(signatures[i], len(sets[i]))) for i in queries]
-    )
-    return {"build": build, "query": seconds / len(queries), "answers": answers}
+
+    def search() -> list[list[Any]]:
+        return [list(index.query(signatures[i], len(sets[i]))) for i in queries]
+
+    yield {"build": build, "answers": search()}
+    while True:
+        yield timed(search, runs=1)[0] / len(queries)
 
 
 def pyfim(path: str, support: int) -> dict[str, Any]:
@@ -114,7 +122,8 @@ def pyfim(path: str, support: int) -> dict[str, Any]:
     return min(runs, key=lambda run: run["seconds"])
 
 
-def sketching(count: int) -> dict[str, Any]:
+def sketching(count: int, kind: str) -> Iterator[float]:
+    """Yields the sketch's rate, and then Vesica's time and the peer's, again and again."""
     import datasketches
     import numpy
     import pyarrow
@@ -126,21 +135,24 @@ def sketching(count: int) -> dict[str, Any]:
         for value in values:
             update(value)
 
-    integers = numpy.arange(count)
-    strings = [f"{value:020}" for value in range(count)]
-    result: dict[str, Any] = {}
-    cases: list[tuple[str, Any, list[Any], Literal["int", "text"]]] = [
-        ("integers", integers, integers.tolist(), "int"),
-        ("strings", pyarrow.array(strings), strings, "text"),
-    ]
-    for kind, column, values, keys in cases:
-        ours, sketch = timed(partial(vesica.sketch, column, keys=keys))
-        theirs, _ = timed(partial(in_a_loop, values))
-        result[kind] = {"vesica": ours, "datasketches": theirs, "rate": sketch.rate}
+    values = [f"{value:020}" if kind == "strings" else value for value in range(count)]
+    column: Any = pyarrow.array(values) if kind == "strings" else numpy.array(values)
+    keys: Literal["int", "text"] = "text" if kind == "strings" else "int"
+    yield vesica.sketch(column, keys=keys).rate
+    while True:
+        yield timed(partial(vesica.sketch, column, keys=keys))[0]
+        yield timed(partial(in_a_loop, values), runs=1)[0]
 
+
+def overlap_call(count: int) -> Iterator[float]:
+    import numpy
+
+    import vesica
+
+    integers = numpy.arange(count)
     a, b = (vesica.sketch(integers[start:][: count // 2], keys="int") for start in [0, count // 4])
-    calls, _ = timed(lambda: [vesica.overlap(a, b) and None for _ in range(10_000)])
-    return result | {"overlap": calls / 10_000}
+    while True:
+        yield timed(lambda: [vesica.overlap(a, b) and None for _ in range(3000)])[0] / 3000
 
 
 def minhash(path: str, one_core: bool) -> dict[str, float]:
@@ -159,7 +171,7 @@ def minhash(path: str, one_core: bool) -> dict[str, float]:
         "rensa": lambda: rensa.RMinHash.from_token_sets(documents, 128, 1),
     }
     # These two take turns, so that a machine whose speed drifts treats them alike.
-    rounds = [{package: timed(work)[0] for package, work in close.items()} for _ in range(5)]
+    rounds = [{package: timed(work, 1)[0] for package, work in close.items()} for _ in range(35)]
     seconds = {package: statistics.median(each[package] for each in rounds) for package in close}
     if one_core:
         seconds["datasketch"] = timed(lambda: datasketch.MinHash.bulk(encoded, num_perm=128))[0]
@@ -167,4 +179,7 @@ def minhash(path: str, one_core: bool) -> dict[str, float]:
 
 
 if __name__ == "__main__":
-    print(json.dumps(globals()[sys.argv[1]](**json.loads(sys.argv[2]))))
+    result = globals()[sys.argv[1]](**json.loads(sys.argv[2]))
+    answers = result if isinstance(result, Iterator) else iter([result])
+    while sys.stdin.readline():
+        print(json.dumps(next(answers)), flush=True)

@@ -2,7 +2,7 @@
 
 use std::{
     fmt::Display,
-    path::{Path, PathBuf},
+    path::PathBuf,
     process::{Command, Stdio},
     time::{Duration, Instant},
 };
@@ -11,7 +11,7 @@ use anyhow::{Context, Result, ensure};
 use criterion::Criterion;
 use serde_json::{Value, json};
 
-use crate::{Arguments, data::Data, summary::median};
+use crate::{Arguments, data::Data, peer::Peer, summary::median};
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Target {
@@ -84,7 +84,7 @@ impl Bench {
         mut timings: [&mut dyn FnMut() -> Result<f64>; N],
     ) -> Result<[f64; N]> {
         let mut rounds = [const { Vec::new() }; N];
-        for _ in 0..self.pick(5, 1) {
+        for _ in 0..self.pick(9, 1) {
             for (timing, seconds) in timings.iter_mut().zip(&mut rounds) {
                 seconds.push(timing()?);
             }
@@ -119,11 +119,11 @@ impl Bench {
 
     /// Calls a function of `python/peers.py`, which times itself.
     pub(crate) fn python(&self, function: &str, arguments: Value) -> Result<Value> {
-        let script = Path::new(env!("CARGO_MANIFEST_DIR")).join("python/peers.py");
-        let printed = output(
-            Command::new(&self.python).arg(script).args([function, &arguments.to_string()]),
-        )?;
-        Ok(serde_json::from_str(printed.lines().last().unwrap_or_default())?)
+        self.peer(function, arguments)?.ask()
+    }
+
+    pub(crate) fn peer(&self, function: &str, arguments: Value) -> Result<Peer> {
+        Peer::start(&self.python, function, arguments)
     }
 
     /// A row of two times. Its figure, which is returned, is how many times faster we are.

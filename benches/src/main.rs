@@ -7,6 +7,7 @@
 mod accuracy;
 mod bench;
 mod data;
+mod peer;
 mod random;
 mod speed;
 mod summary;

@@ -1,5 +1,7 @@
 //! The Python package, beside the Rust crates and beside other Python packages.
 
+use std::cell::RefCell;
+
 use anyhow::{Result, ensure};
 use serde_json::json;
 use vesica_sketch::{Builder, DEFAULT_K};
@@ -21,19 +23,20 @@ pub(super) fn run(bench: &mut Bench) -> Result<()> {
         }
         builder.finish()
     };
-    let timed = bench.python("sketching", json!({"count": len}))?;
+
     for (kind, source, values) in
         [("integers", "NumPy", Some(&integers[..])), ("strings", "Arrow", None)]
     {
+        let mut python = bench.peer("sketching", json!({"count": len, "kind": kind}))?;
         ensure!(
-            (number(&timed[kind]["rate"])? / build(values).rate() - 1.0).abs() < 1e-12,
+            (number(&python.ask()?)? / build(values).rate() - 1.0).abs() < 1e-12,
             "the sketches differ"
         );
-        let (ours, work) = (
-            number(&timed[kind]["vesica"])?,
-            format!("sketch 10^{} {kind} from {source}", len.ilog10()),
-        );
-        let in_rust = bench.time(|| build(values))?;
+        let work = format!("sketch 10^{} {kind} from {source}", len.ilog10());
+        let python = RefCell::new(python);
+        let ask = || number(&python.borrow_mut().ask()?);
+        let [in_rust, ours, theirs] =
+            bench.in_turn([&mut || bench.time(|| build(values)), &mut &ask, &mut &ask])?;
         bench.row(
             format!("{work}: time over Rust's"),
             [duration(ours), format!("Rust: {}", duration(in_rust))],
@@ -41,17 +44,14 @@ pub(super) fn run(bench: &mut Bench) -> Result<()> {
             "x",
             Target::AtMost(1.2),
         );
-        bench.versus(
-            work,
-            ours,
-            "PyPI datasketches, in a loop",
-            number(&timed[kind]["datasketches"])?,
-            Target::AtLeast(20.0),
-        );
+        bench.versus(work, ours, "PyPI datasketches, in a loop", theirs, Target::AtLeast(20.0));
     }
     let [a, b] = [0, 1]
         .map(|start| build(Some(&integers[start * integers.len() / 4..][..integers.len() / 2])));
-    let (ours, in_rust) = (number(&timed["overlap"])?, bench.time(|| a.overlap(&b))?);
+    let mut python = bench.peer("overlap_call", json!({"count": len}))?;
+    let [ours, in_rust] =
+        bench.in_turn([&mut || number(&python.ask()?), &mut || bench.time(|| a.overlap(&b))])?;
+    drop(python);
     bench.row(
         "what a call to `overlap` adds",
         [duration(ours), format!("Rust: {}", duration(in_rust))],

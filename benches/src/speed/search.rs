@@ -219,11 +219,14 @@ impl Trial<'_> {
         bench.row(format!("{name}: F1 in 10%"), shown, f1, "", Target::AtLeast(least_f1));
 
         std::fs::write(bench.scratch("sets.json"), json!(sets).to_string())?;
-        let peer = bench.python(
+        let mut ensemble = bench.peer(
             "lsh_ensemble",
             json!({"path": bench.scratch("sets.json"), "queries": self.chosen}),
         )?;
-        let [query] = bench.in_turn([&mut || self.time_query(bench, &index)])?;
+        let peer = ensemble.ask()?;
+        let [query, their_query] = bench
+            .in_turn([&mut || self.time_query(bench, &index), &mut || number(&ensemble.ask()?)])?;
+        drop(ensemble);
         let their_f1 = self.f1(serde_json::from_value::<Vec<_>>(peer["answers"].clone())?);
         bench.row(
             format!("{name}: F1 in 10%, over the peer's"),
@@ -236,7 +239,7 @@ impl Trial<'_> {
             format!("{name}: query in 10%"),
             query,
             "LSH Ensemble",
-            number(&peer["query"])?,
+            their_query,
             Target::AtLeast(100.0),
         );
         let first = self.first_query(bench, &folder)?;
@@ -244,7 +247,7 @@ impl Trial<'_> {
             format!("{name}: the same, opening the index for each query"),
             first,
             "LSH Ensemble, in memory",
-            number(&peer["query"])?,
+            their_query,
             Target::None,
         );
         bench.versus(
