@@ -34,16 +34,17 @@ pub(crate) trait Sink {
 
 fn read_strings<O: OffsetSizeTrait>(array: &GenericStringArray<O>, sink: &mut impl Sink) -> Result {
     /// Few enough that their text stays in the cache between two passes.
-    const STRETCH: usize = 1024;
+    const STRETCH: usize = 512;
     if array.null_count() > 0 {
         return sink.texts(array.iter().flatten().map(str::as_bytes));
     }
-    let text = |start: O, end: O| &array.value_data()[start.as_usize()..end.as_usize()];
+    let data = array.value_data();
+    let text = move |start: O, end: O| &data[start.as_usize()..end.as_usize()];
     (0..array.len()).step_by(STRETCH).try_for_each(|first| {
         let offsets = &array.value_offsets()[first..=array.len().min(first + STRETCH)];
         sink.strings(
             text(offsets[0], offsets[offsets.len() - 1]),
-            offsets.windows(2).map(|ends| text(ends[0], ends[1])),
+            offsets.windows(2).map(move |ends| text(ends[0], ends[1])),
         )
     })
 }

@@ -69,6 +69,8 @@ impl Batch {
     /// A batch that is not full is the last.
     fn read(documents: &mut Bound<'_, PyIterator>, hasher: Hasher) -> Result<Self> {
         let mut batch = Self::new(hasher);
+        // The last document takes a batch past its limit.
+        batch.hashes.reserve(BATCH + BATCH / 4);
         while !batch.is_full()
             && let Some(document) = documents.next()
         {
