@@ -226,6 +226,35 @@ fn parquet_gives_the_values_of_its_csv() {
     assert!(read("t.parquet|n", &bytes[..bytes.len() - 1]).is_err());
 }
 
+#[cfg(feature = "parquet")]
+#[test]
+fn plain_cells_are_trimmed_and_leave_returns_to_the_cleaner() {
+    use parquet::{data_type::ByteArrayType, file::writer::SerializedFileWriter, schema::parser};
+
+    let plain_cells = |values: [&str; 2]| {
+        let schema = parser::parse_message_type("message t { optional binary v; }").unwrap();
+        let mut writer =
+            SerializedFileWriter::new(Vec::new(), schema.into(), Default::default()).unwrap();
+        let mut group = writer.next_row_group().unwrap();
+        let mut column = group.next_column().unwrap().unwrap();
+        column
+            .typed::<ByteArrayType>()
+            .write_batch(&values.map(Into::into), Some(&[1, 0, 1]), None)
+            .unwrap();
+        column.close().unwrap();
+        group.close().unwrap();
+        let (_folder, path) = save("t.parquet", writer.into_inner().unwrap());
+        let records = Records::open(&Location::file(path), &Options::default()).unwrap();
+        let batches = records.fold(Vec::new, |batches, parser, batch| {
+            batches.push(parser.plain_cells(batch).map(|cells| Vec::from_iter(cells).join(&b'|')));
+            Ok(())
+        });
+        batches.unwrap().concat()
+    };
+    assert_eq!(plain_cells([" a\t", "b c"]), [Some(b"a||b c".to_vec())]);
+    assert_eq!(plain_cells(["a", "b\r\nc"]), [None]);
+}
+
 fn notes_on(spec: &str, bytes: &str) -> String {
     let options = Options::default();
     read_with(spec, bytes, &options).unwrap();
