@@ -33,6 +33,7 @@ pub(super) fn run(bench: &mut Bench) -> Result<()> {
             "the sketches differ"
         );
         let work = format!("sketch 10^{} {kind} from {source}", len.ilog10());
+        // The process answers with Vesica's time and the peer's by turns.
         let python = RefCell::new(python);
         let ask = || number(&python.borrow_mut().ask()?);
         let [in_rust, ours, theirs] =

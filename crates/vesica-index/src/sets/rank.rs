@@ -32,7 +32,8 @@ pub(super) struct Candidate {
     pub(super) matched: u32,
 }
 
-/// A score, a name's rank and a place among the candidates, packed so as to sort by descending score and then by name.
+/// A score, a name's rank and a place among the candidates, packed so as to sort by descending
+/// score and then by name.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 struct Hit(u128);
 
@@ -85,11 +86,17 @@ impl Tally {
     fn best(&self, segment: &SetSegment, size: f64, search: &Search) -> Result<Vec<Hit>, Error> {
         let (top, mut bar) = (search.top.unwrap_or(usize::MAX), 0.0);
         let room = top.saturating_mul(2).saturating_add(BATCH);
+        // Gathering has then applied the threshold, and the count is the score, whatever the size.
+        let is_counted =
+            segment.is_exact() && self.rest == 0 && search.by != Score::Jaccard && size > 0.0;
         let mut hits = Vec::with_capacity(room.min(self.candidates.len()));
         for (first, batch) in (0..).step_by(BATCH).zip(self.candidates.chunks(BATCH)) {
             segment.names().warm_ranks(batch.iter().map(|candidate| candidate.id));
             for (place, &candidate) in (first..).zip(batch) {
-                let score = score(&self.evidence(segment, candidate), size, search);
+                let score = match is_counted {
+                    true => Some(candidate.certain.into()),
+                    false => score(&self.evidence(segment, candidate), size, search),
+                };
                 if let Some(score) =
                     score.filter(|&score| score >= bar && segment.is_live(candidate.id))
                 {
