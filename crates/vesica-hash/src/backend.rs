@@ -4,8 +4,10 @@
 
 use std::{fmt, sync::OnceLock};
 
+use strum::VariantArray;
+
 /// An instruction set that Vesica has code for.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, VariantArray)]
 #[non_exhaustive]
 pub enum Isa {
     /// Whatever the compile target guarantees, such as SSE2 or NEON.
@@ -18,7 +20,7 @@ pub enum Isa {
 
 impl Isa {
     /// Every instruction set, slowest first.
-    pub const ALL: &[Isa] = &[Isa::Portable, Isa::Avx2, Isa::Avx512];
+    pub const ALL: &[Isa] = Self::VARIANTS;
 
     /// The name that `VESICA_SIMD` takes.
     pub fn name(self) -> &'static str {
@@ -27,6 +29,10 @@ impl Isa {
             Isa::Avx2 => "avx2",
             Isa::Avx512 => "avx512",
         }
+    }
+
+    fn names() -> String {
+        Self::ALL.iter().map(|isa| isa.name()).collect::<Vec<_>>().join(", ")
     }
 
     #[cfg(target_arch = "x86_64")]
@@ -46,7 +52,10 @@ impl Isa {
 
     #[cfg(not(target_arch = "x86_64"))]
     fn is_supported(self) -> bool {
-        self == Isa::Portable
+        match self {
+            Isa::Portable => true,
+            Isa::Avx2 | Isa::Avx512 => false,
+        }
     }
 }
 
@@ -59,7 +68,7 @@ pub struct Backend(Isa);
 #[non_exhaustive]
 pub enum BackendError {
     /// It names no back end.
-    #[error("VESICA_SIMD={0:?} names no back end; use portable, avx2 or avx512")]
+    #[error("VESICA_SIMD={0:?} names no back end; use one of {names}", names = Isa::names())]
     Unknown(String),
     /// This CPU cannot run the back end it names.
     #[error("VESICA_SIMD asks for {}, which this CPU lacks; unset it", .0.name())]

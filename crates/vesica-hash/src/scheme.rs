@@ -2,10 +2,12 @@
 
 use std::{fmt, ops::BitOr, str::FromStr};
 
+use strum::VariantArray;
+
 use crate::{Normalization, ParseError};
 
 /// A hash function.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, VariantArray)]
 #[non_exhaustive]
 pub enum Family {
     /// MurmurHash3 x64-128.
@@ -110,10 +112,9 @@ impl Scheme {
     /// Reads the stored form, unless it holds a code that this version does not know.
     pub fn from_bytes(bytes: [u8; Self::BYTES]) -> Option<Self> {
         let [seed @ .., family, keys, folds] = bytes;
-        let families = [Family::Murmur3, Family::SipHash13];
         Some(Self {
             seed: u64::from_le_bytes(seed),
-            family: families.into_iter().find(|&known| known as u8 == family)?,
+            family: Family::VARIANTS.iter().copied().find(|&known| known as u8 == family)?,
             keys: *KeyType::BY_CODE.get(usize::from(keys))?,
             normalization: (folds <= Normalization::ALL.0).then_some(Normalization(folds))?,
         })

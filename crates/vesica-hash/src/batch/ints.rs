@@ -1,17 +1,19 @@
 //! Hashing integers.
 
-use crate::{Backend, murmur3};
+use crate::{Backend, Isa, murmur3};
 
 pub(crate) fn murmur3(backend: Backend, seed: u64, keys: &[i64], hashes: &mut [u64]) {
     match backend.isa() {
         // SAFETY: a `Backend` exists only for an instruction set that was detected.
         #[cfg(target_arch = "x86_64")]
-        crate::Isa::Avx512 => unsafe { avx512(seed, keys, hashes) },
+        Isa::Avx512 => unsafe { avx512(seed, keys, hashes) },
         // SAFETY: as above.
         #[cfg(target_arch = "x86_64")]
-        crate::Isa::Avx2 => unsafe { avx2(seed, keys, hashes) },
+        Isa::Avx2 => unsafe { avx2(seed, keys, hashes) },
+        #[cfg(not(target_arch = "x86_64"))]
+        Isa::Avx2 | Isa::Avx512 => unreachable!("this is not x86-64"),
         // Vectors without a wide multiply are slower than none, and `black_box` keeps them out.
-        _ => hashes.iter_mut().zip(keys).for_each(|(hash, &key)| {
+        Isa::Portable => hashes.iter_mut().zip(keys).for_each(|(hash, &key)| {
             *hash = std::hint::black_box(murmur3::hash_word(key as u64, seed)) >> 1
         }),
     }

@@ -1,6 +1,6 @@
 //! Hashing text or binary keys.
 
-use crate::{Backend, murmur3};
+use crate::{Backend, Isa, murmur3};
 
 /// The most hashes that are handed on at once.
 const BATCH: usize = 64;
@@ -15,9 +15,11 @@ pub(crate) fn murmur3<K: AsRef<[u8]>>(
     match backend.isa() {
         // SAFETY: a `Backend` exists only for an instruction set that was detected.
         #[cfg(target_arch = "x86_64")]
-        crate::Isa::Avx512 => unsafe { avx512(seed, keys, take) },
+        Isa::Avx512 => unsafe { avx512(seed, keys, take) },
+        #[cfg(not(target_arch = "x86_64"))]
+        Isa::Avx512 => unreachable!("this is not x86-64"),
         // No other back end multiplies 64-bit lanes quickly enough for vectors to pay.
-        _ => one_by_one(
+        Isa::Portable | Isa::Avx2 => one_by_one(
             keys,
             #[inline(always)]
             |key| murmur3::hash128(key, seed)[0] >> 1,

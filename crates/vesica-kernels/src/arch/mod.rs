@@ -34,6 +34,12 @@ pub(crate) trait Simd: Copy {
     fn spread_planes(self, planes: impl Iterator<Item = u64>) -> [u8; 64];
 }
 
+// `Isa` is another crate's and may grow, so the compiler cannot check the match below.
+const _: () = assert!(
+    matches!(crate::Isa::ALL, [crate::Isa::Portable, crate::Isa::Avx2, crate::Isa::Avx512]),
+    "give the new back end an arm in `dispatch!`, and list it here"
+);
+
 /// Evaluates `$body` with `$simd` bound to the back end, and compiled for its instructions.
 ///
 /// Whatever `$body` calls must be `#[inline(always)]`, or it is compiled without them.
@@ -53,10 +59,11 @@ macro_rules! dispatch {
                 #[inline(always)]
                 |$simd| $body,
             ),
-            _ => {
+            $crate::Isa::Portable => {
                 let $simd = $crate::arch::portable::Portable;
                 $body
             }
+            other => unreachable!("`dispatch!` has no arm for {other:?}"),
         }
     }};
 }
