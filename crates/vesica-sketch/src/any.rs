@@ -39,7 +39,10 @@ impl AnySketch {
             }
             Kind::Packed => Self::Packed(PackedSketch::from_bytes(bytes)?),
             Kind::Counted => Self::Counted(CountedSketch::from_bytes(bytes)?),
-            _ => Self::Kmv(Sketch::from_bytes(bytes)?),
+            Kind::Kmv => Self::Kmv(Sketch::from_bytes(bytes)?),
+            found @ (Kind::MinHash | Kind::BBitMinHash | Kind::Blocks | Kind::Shifted) => {
+                return Err(Error::WrongKind { expected: Kind::Kmv, found });
+            }
         })
     }
 
@@ -124,7 +127,7 @@ impl AnySketch {
     pub fn to_packed(&self, bytes: usize) -> Result<PackedSketch, Error> {
         match self {
             Self::Packed(packed) => packed.with_byte_limit(bytes),
-            _ => PackedSketch::new(&*self.to_sketch()?, bytes),
+            Self::Kmv(_) | Self::Counted(_) => PackedSketch::new(&*self.to_sketch()?, bytes),
         }
     }
 
@@ -136,7 +139,9 @@ impl AnySketch {
             (Self::Packed(packed), plain) | (plain, Self::Packed(packed)) => {
                 Self::Packed(packed.union(&plain.to_packed(packed.byte_limit())?)?)
             }
-            _ => Self::Kmv(self.to_sketch()?.union(&*other.to_sketch()?)?),
+            (Self::Kmv(_) | Self::Counted(_), Self::Kmv(_) | Self::Counted(_)) => {
+                Self::Kmv(self.to_sketch()?.union(&*other.to_sketch()?)?)
+            }
         })
     }
 
@@ -149,7 +154,9 @@ impl AnySketch {
         let plain: Vec<_> = sketches.iter().map(|sketch| sketch.to_sketch().ok()).collect();
         let samples = sketches.iter().zip(&plain).filter_map(|(sketch, plain)| match sketch {
             Self::Packed(packed) => Some(packed.sample()),
-            _ => plain.as_ref().map(|plain| Sample::Hashes(plain.view())),
+            Self::Kmv(_) | Self::Counted(_) => {
+                plain.as_ref().map(|plain| Sample::Hashes(plain.view()))
+            }
         });
         work(&samples.collect::<Vec<_>>())
     }

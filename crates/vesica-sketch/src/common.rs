@@ -4,15 +4,34 @@ use std::borrow::Cow;
 
 use vesica_estimate::{MAX_VENN_SETS, Size, VennSample};
 
-use crate::{
-    Error, PackedSketch, Scheme, SketchView, error::check_range, packed::Grid, rate_of, regions,
-};
+use crate::{Error, Scheme, SketchView, error::check_range, grid::Grid, rate_of, regions};
 
 /// One sketch's entries.
 #[derive(Clone, Copy)]
 pub(crate) enum Sample<'a> {
     Hashes(SketchView<'a>),
-    Codes(&'a PackedSketch),
+    Codes(Codes<'a>),
+}
+
+/// The entries of a packed sketch.
+#[derive(Clone, Copy)]
+pub(crate) struct Codes<'a> {
+    pub(crate) scheme: Scheme,
+    pub(crate) grid: Grid,
+    pub(crate) threshold: u64,
+    pub(crate) size: Size,
+    pub(crate) codes: &'a [u32],
+}
+
+impl<'a> Codes<'a> {
+    /// The codes below an aligned threshold, on a grid that is no finer than their own.
+    pub(crate) fn on_grid(self, grid: Grid, threshold: u64) -> Cow<'a, [u32]> {
+        if grid == self.grid {
+            let end = self.codes.partition_point(|&code| code < grid.end(threshold));
+            return self.codes[..end].into();
+        }
+        grid.codes(self.codes.iter().map(|&code| self.grid.start(code)), threshold).into()
+    }
 }
 
 /// Where all the sketches are complete: below one threshold, and on one grid if any is packed.
@@ -29,11 +48,9 @@ impl Ground {
             Sample::Hashes(sketch) => {
                 Self { scheme: sketch.scheme(), threshold: sketch.threshold(), grid: None }
             }
-            Sample::Codes(packed) => Self {
-                scheme: packed.scheme(),
-                threshold: packed.threshold(),
-                grid: Some(packed.grid()),
-            },
+            Sample::Codes(packed) => {
+                Self { scheme: packed.scheme, threshold: packed.threshold, grid: Some(packed.grid) }
+            }
         };
         samples.iter().map(own).try_fold(own(&samples[0]), |a, b| {
             let (grid, threshold) =
@@ -48,7 +65,7 @@ impl Sample<'_> {
     pub(crate) fn codes(&self, grid: Grid, threshold: u64) -> Cow<'_, [u32]> {
         match self {
             Self::Hashes(sketch) => grid.codes(sketch.hashes().iter().copied(), threshold).into(),
-            Self::Codes(packed) => packed.codes_on(grid, threshold),
+            Self::Codes(packed) => packed.on_grid(grid, threshold),
         }
     }
 
@@ -66,7 +83,7 @@ impl Sample<'_> {
     fn size(&self) -> Size {
         match self {
             Self::Hashes(sketch) => sketch.size(),
-            Self::Codes(packed) => packed.size(),
+            Self::Codes(packed) => packed.size,
         }
     }
 }

@@ -5,10 +5,19 @@
 
 use std::fmt;
 
+use strum::VariantArray;
+
 use crate::{Error, Scheme, error::intact, theta};
 
 /// The format version that this release writes, and the newest that it reads.
-pub const FORMAT_VERSION: u16 = 1;
+pub const FORMAT_VERSION: u16 = Version::V1 as u16;
+
+/// A format version that this release reads. Each reader matches on it, so a new variant makes the
+/// compiler list the readers that must handle it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Version {
+    V1 = 1,
+}
 
 /// Not text, and changed by any tool that rewrites line ends.
 const MAGIC: [u8; 8] = *b"\x89VSK\r\n\x1a\n";
@@ -17,7 +26,7 @@ const MAGIC: [u8; 8] = *b"\x89VSK\r\n\x1a\n";
 pub(crate) const UNKNOWN_SIZE: u64 = u64::MAX;
 
 /// A kind of stored sketch.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, VariantArray)]
 #[non_exhaustive]
 pub enum Kind {
     /// Apache DataSketches' compact Theta.
@@ -39,15 +48,22 @@ pub enum Kind {
 }
 
 impl Kind {
-    const OURS: &[Kind] = &[
-        Kind::Kmv,
-        Kind::Packed,
-        Kind::Counted,
-        Kind::MinHash,
-        Kind::BBitMinHash,
-        Kind::Blocks,
-        Kind::Shifted,
-    ];
+    /// Every kind that this release reads.
+    pub const ALL: &[Self] = Self::VARIANTS;
+
+    /// Whether this kind samples a set by hash, so that [`AnySketch`](crate::AnySketch) reads it.
+    ///
+    /// ```
+    /// use vesica_sketch::Kind;
+    ///
+    /// assert!(Kind::Packed.samples_a_set() && !Kind::MinHash.samples_a_set());
+    /// ```
+    pub fn samples_a_set(self) -> bool {
+        match self {
+            Self::Theta | Self::Kmv | Self::Packed | Self::Counted => true,
+            Self::MinHash | Self::BBitMinHash | Self::Blocks | Self::Shifted => false,
+        }
+    }
 
     /// Whether a file that starts with `head` is meant as a sketch, whole or not.
     pub fn is_sketch(head: &[u8]) -> bool {
@@ -95,16 +111,22 @@ pub(crate) fn seal(kind: Kind, scheme: Scheme, body: impl FnOnce(&mut Vec<u8>)) 
     bytes
 }
 
-/// Checks the envelope and returns the body.
-pub(crate) fn unseal(bytes: &[u8], expected: Kind) -> Result<(Scheme, Reader<'_>), Error> {
+/// A stored sketch whose envelope has been checked.
+pub(crate) struct Unsealed<'a> {
+    pub(crate) version: Version,
+    pub(crate) scheme: Scheme,
+    pub(crate) body: Reader<'a>,
+}
+
+pub(crate) fn unseal(bytes: &[u8], expected: Kind) -> Result<Unsealed<'_>, Error> {
     if theta::is_theta(bytes) {
         return Err(Error::WrongKind { expected, found: Kind::Theta });
     }
-    let (found, scheme, body) = open(bytes)?;
-    if found == expected { Ok((scheme, body)) } else { Err(Error::WrongKind { expected, found }) }
+    let (found, unsealed) = open(bytes)?;
+    if found == expected { Ok(unsealed) } else { Err(Error::WrongKind { expected, found }) }
 }
 
-fn open(bytes: &[u8]) -> Result<(Kind, Scheme, Reader<'_>), Error> {
+fn open(bytes: &[u8]) -> Result<(Kind, Unsealed<'_>), Error> {
     if !Kind::is_sketch(bytes) {
         return Err(Error::NotASketch);
     }
@@ -113,17 +135,18 @@ fn open(bytes: &[u8]) -> Result<(Kind, Scheme, Reader<'_>), Error> {
     intact(is_whole, "its checksum does not match, so it was cut or changed")?;
     let mut reader = Reader(covered);
     intact(reader.array()? == MAGIC, "its magic number is wrong")?;
-    match u16::from_le_bytes(reader.array()?) {
+    let version = match u16::from_le_bytes(reader.array()?) {
         0 => return Err(Error::Damaged("its format version is 0")),
-        1..=FORMAT_VERSION => {}
+        1 => Version::V1,
         newer => return Err(Error::NewerVersion(newer)),
-    }
+    };
+    // The checksum holds, so a code that this release does not know was written on purpose.
     let code = reader.array()?;
-    let kind = Kind::OURS.iter().find(|&&kind| [kind as u8, 0, 0] == code);
-    let &kind = kind.ok_or(Error::Damaged("its kind is unknown"))?;
-    let scheme =
-        Scheme::from_bytes(reader.array()?).ok_or(Error::Damaged("its hash is unknown"))?;
-    Ok((kind, scheme, reader))
+    intact(code != [Kind::Theta as u8, 0, 0], "its kind is 0")?;
+    let kind = Kind::ALL.iter().find(|&&kind| [kind as u8, 0, 0] == code);
+    let &kind = kind.ok_or(Error::FromLaterRelease("kind"))?;
+    let scheme = Scheme::from_bytes(reader.array()?).ok_or(Error::FromLaterRelease("hashing"))?;
+    Ok((kind, Unsealed { version, scheme, body: reader }))
 }
 
 const CUT_SHORT: Error = Error::Damaged("it is cut short");

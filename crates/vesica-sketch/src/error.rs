@@ -72,6 +72,11 @@ pub enum Error {
         "this sketch has the newer format version {0}, and this release reads up to {FORMAT_VERSION}; upgrade Vesica"
     )]
     NewerVersion(u16),
+    /// The bytes are whole, but name a kind of sketch or of hashing that came after this release.
+    #[error(
+        "this sketch is from a later release: its {0} is not known to this one; upgrade Vesica"
+    )]
+    FromLaterRelease(&'static str),
     /// The bytes were cut or changed.
     #[error("the sketch is damaged: {0}")]
     Damaged(&'static str),

@@ -8,6 +8,7 @@ mod envelope;
 mod error;
 mod expression;
 pub mod gapped;
+mod grid;
 mod kmv;
 mod min_hash;
 mod packed;

@@ -4,6 +4,7 @@
 //! the indexes.
 
 use serde_json::json;
+use vesica_sketch::Kind;
 
 use crate::{Sandbox, assert_covers, exact};
 
@@ -57,18 +58,50 @@ fn stored_indexes_answer() {
     );
 }
 
+/// A fixture with one byte changed, and its checksum made good.
+fn resealed(fixture: &str, at: usize, byte: u8) -> Vec<u8> {
+    let mut bytes = std::fs::read(format!("{FOLDER}/{fixture}")).unwrap();
+    bytes.truncate(bytes.len() - 4);
+    bytes[at] = byte;
+    let mut checksum = flate2::Crc::new();
+    checksum.update(&bytes);
+    [&bytes[..], &checksum.sum().to_le_bytes()].concat()
+}
+
+#[test]
+fn an_unknown_kind_or_hash_is_from_a_later_release() {
+    const KIND: usize = 10;
+    const HASH_FAMILY: usize = 21;
+    for at in [KIND, HASH_FAMILY] {
+        let sandbox = Sandbox::new();
+        sandbox.write("s", resealed("numbers.sketch", at, 99));
+        sandbox.fails("count s", 1, "from a later release");
+        sandbox.fails("inspect s", 1, "from a later release");
+    }
+}
+
+#[test]
+fn every_kind_of_sketch_has_a_fixture() {
+    let folders =
+        [FOLDER, concat!(env!("CARGO_MANIFEST_DIR"), "/../vesica-sketch/tests/fixtures/v1")];
+    let stored: Vec<Kind> = folders
+        .iter()
+        .flat_map(|folder| std::fs::read_dir(folder).unwrap())
+        .filter_map(|entry| Kind::of(&std::fs::read(entry.unwrap().path()).ok()?).ok())
+        .collect();
+    // Theta's files are DataSketches' own, and `cargo xtask conformance` reads them.
+    for kind in Kind::ALL.iter().filter(|&&kind| kind != Kind::Theta) {
+        assert!(stored.contains(kind), "add a {kind} sketch to one of {folders:?}");
+    }
+}
+
 #[test]
 fn a_newer_format_is_named() {
     let sandbox = Sandbox::new();
     for (from, to) in
         [("numbers.sketch", "s"), ("exact.index/vesica.manifest", "i/vesica.manifest")]
     {
-        let mut bytes = std::fs::read(format!("{FOLDER}/{from}")).unwrap();
-        bytes.truncate(bytes.len() - 4);
-        bytes[8] = 99;
-        let mut checksum = flate2::Crc::new();
-        checksum.update(&bytes);
-        sandbox.write(to, [&bytes[..], &checksum.sum().to_le_bytes()].concat());
+        sandbox.write(to, resealed(from, 8, 99));
     }
     sandbox.fails("count s", 1, "newer format version 99");
     sandbox.fails("index info i", 1, "newer format version 99");

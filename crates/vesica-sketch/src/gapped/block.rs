@@ -6,7 +6,7 @@ use vesica_hash::HASH_LIMIT;
 use super::{Gaps, Positions, exact::total_ranks};
 use crate::{
     Confidence, Error, Estimate, Hasher, Kind,
-    envelope::{put_words, seal, unseal},
+    envelope::{Unsealed, Version, put_words, seal, unseal},
     error::{check_range, intact},
     kmv::{check_k, merge_sorted},
     rate_of,
@@ -248,7 +248,7 @@ impl BlockSketch {
 
     /// Reads and checks what [`BlockSketch::to_bytes`] wrote.
     pub fn from_bytes(bytes: &[u8]) -> Result<Self, Error> {
-        let (scheme, mut body) = unseal(bytes, Kind::Blocks)?;
+        let Unsealed { version: Version::V1, scheme, mut body } = unseal(bytes, Kind::Blocks)?;
         let (max_gap, threshold, k, count) = (body.u64()?, body.u64()?, body.usize()?, body.u64()?);
         let kept: Vec<i64> = body.words(count)?.into_iter().map(u64::cast_signed).collect();
         body.finish()?;

@@ -6,7 +6,7 @@ use vesica_hash::HASH_LIMIT;
 use super::{Gaps, Positions, Shifts};
 use crate::{
     Builder, Confidence, Error, Estimate, Hasher, Kind, Sketch,
-    envelope::{put_words, seal, unseal},
+    envelope::{Unsealed, Version, put_words, seal, unseal},
     error::{check_range, intact},
     kmv::check_k,
     rate_of,
@@ -127,7 +127,7 @@ impl ShiftedSketch {
 
     /// Reads and checks what [`ShiftedSketch::to_bytes`] wrote.
     pub fn from_bytes(bytes: &[u8]) -> Result<Self, Error> {
-        let (scheme, mut body) = unseal(bytes, Kind::Shifted)?;
+        let Unsealed { version: Version::V1, scheme, mut body } = unseal(bytes, Kind::Shifted)?;
         let (code, max_gap, k) = (body.u64()?, body.u64()?, body.usize()?);
         let shifts = [Shifts::Root, Shifts::All]
             .into_iter()

@@ -2,11 +2,12 @@
 
 use vesica_hash::HASH_LIMIT;
 
-use super::{Grid, PackedSketch, rice};
+use super::{PackedSketch, rice};
 use crate::{
     Error, Kind, Sketch,
-    envelope::{UNKNOWN_SIZE, put_words, seal, unseal},
+    envelope::{UNKNOWN_SIZE, Unsealed, Version, put_words, seal, unseal},
     error::intact,
+    grid::Grid,
 };
 
 /// Everything but the codes: the envelope, three words, the grid and the count.
@@ -40,7 +41,7 @@ impl PackedSketch {
 
     /// Reads and checks what [`PackedSketch::to_bytes`] wrote.
     pub fn from_bytes(bytes: &[u8]) -> Result<Self, Error> {
-        let (scheme, mut body) = unseal(bytes, Kind::Packed)?;
+        let Unsealed { version: Version::V1, scheme, mut body } = unseal(bytes, Kind::Packed)?;
         let (byte_limit, threshold, size) = (body.usize()?, body.u64()?, body.u64()?);
         let ([bits], count) = (body.array()?, u32::from_le_bytes(body.array()?).into());
         intact(

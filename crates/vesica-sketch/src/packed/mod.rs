@@ -1,19 +1,16 @@
 //! The packed sketch: a KMV sketch that spends about 13 bits on a hash instead of 64.
 
 mod format;
-mod grid;
 mod rice;
 
-use std::borrow::Cow;
-
-pub(crate) use grid::Grid;
 use vesica_estimate::Size;
 use vesica_hash::HASH_LIMIT;
 
 use crate::{
     Confidence, Error, Estimate, Estimator, Overlap, Scheme, Sketch,
-    common::{self, Sample},
+    common::{self, Codes, Sample},
     error::check_range,
+    grid::Grid,
     kmv::merge_sorted,
     rate_of,
 };
@@ -81,7 +78,7 @@ impl PackedSketch {
         }
         let grid = self.grid.min(Grid::for_bytes(bytes));
         let threshold = grid.align(self.threshold);
-        let codes = self.codes_on(grid, threshold).into_owned();
+        let codes = self.view().on_grid(grid, threshold).into_owned();
         Ok(Self { byte_limit: bytes, grid, threshold, codes, whole: None, ..*self }.trimmed())
     }
 
@@ -158,37 +155,28 @@ impl PackedSketch {
         }
         let grid = self.grid.min(other.grid);
         let threshold = grid.align(self.threshold.min(other.threshold));
-        let codes =
-            merge_sorted(&self.codes_on(grid, threshold), &other.codes_on(grid, threshold)).0;
+        let codes = merge_sorted(
+            &self.view().on_grid(grid, threshold),
+            &other.view().on_grid(grid, threshold),
+        )
+        .0;
         Ok(Self { scheme, byte_limit, grid, threshold, size: None, codes, whole: None }.trimmed())
     }
 
     pub(crate) fn sample(&self) -> Sample<'_> {
-        self.whole.as_ref().map_or(Sample::Codes(self), |whole| Sample::Hashes(whole.view()))
+        self.whole.as_ref().map_or(Sample::Codes(self.view()), |whole| Sample::Hashes(whole.view()))
     }
 
-    pub(crate) fn grid(&self) -> Grid {
-        self.grid
-    }
-
-    pub(crate) fn threshold(&self) -> u64 {
-        self.threshold
+    fn view(&self) -> Codes<'_> {
+        let Self { scheme, grid, threshold, .. } = *self;
+        Codes { scheme, grid, threshold, size: self.size(), codes: &self.codes }
     }
 
     /// What is known of the size, with the elements that collided added back.
-    pub(crate) fn size(&self) -> Size {
+    fn size(&self) -> Size {
         let kept = self.codes.len() as u64 + self.own_collisions().round() as u64;
         self.size
             .map_or(Size::Sampled { kept, rate: self.rate().min(1.0_f64.next_down()) }, Size::Known)
-    }
-
-    /// The codes below an aligned threshold, on a grid that is no finer than this one.
-    pub(crate) fn codes_on(&self, grid: Grid, threshold: u64) -> Cow<'_, [u32]> {
-        if grid == self.grid {
-            return self.codes[..self.codes.partition_point(|&code| code < grid.end(threshold))]
-                .into();
-        }
-        grid.codes(self.codes.iter().map(|&code| self.grid.start(code)), threshold).into()
     }
 
     fn own_collisions(&self) -> f64 {

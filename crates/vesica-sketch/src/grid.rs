@@ -3,15 +3,15 @@
 use vesica_hash::HASH_LIMIT;
 
 /// With more, an exponent and a mantissa would not fit in 32 bits.
-pub(super) const MAX_BITS: u32 = 26;
+pub(crate) const MAX_BITS: u32 = 26;
 
 /// The cells that keep this many bits after a hash's leading one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) struct Grid(pub(super) u32);
+pub(crate) struct Grid(pub(crate) u32);
 
 impl Grid {
     /// Fine enough that under 0.1% of the entries which fit in `bytes` match by chance.
-    pub(super) fn for_bytes(bytes: usize) -> Self {
+    pub(crate) fn for_bytes(bytes: usize) -> Self {
         Self((bytes.ilog2() + 9).min(MAX_BITS))
     }
 
