@@ -151,3 +151,20 @@ fn stored_bytes_round_trip_and_any_damage_is_seen() {
     buffer[1..=bytes.len()].copy_from_slice(&bytes);
     assert_eq!(SketchView::in_place(&buffer[1..=bytes.len()]), Err(Error::Misaligned));
 }
+
+#[test]
+fn builders_that_fold_differently_do_not_absorb_each_other() {
+    use vesica_sketch::{Mismatch, Normalization};
+    let filled = |folds| {
+        let mut builder = Builder::exact().normalization(folds);
+        builder.add("a");
+        builder
+    };
+    for [ours, theirs] in
+        [[Normalization::CASE, Normalization::NONE], [Normalization::NONE, Normalization::CASE]]
+    {
+        let mismatch = Mismatch::Normalization(ours, theirs);
+        assert_eq!(filled(ours).absorb(filled(theirs)), Err(mismatch.into()));
+        assert_eq!(filled(ours).absorb(filled(ours)), Ok(()));
+    }
+}

@@ -4,7 +4,7 @@ use vesica_hash::HASH_LIMIT;
 use vesica_kernels::{Backend, Kernels};
 
 use super::{Sketch, check_k, ops::merge_sorted, threshold_for};
-use crate::{Error, Hasher, KeyType, Normalization, Scheme};
+use crate::{Error, Hasher, KeyType, Mismatch, Normalization, Scheme};
 
 /// Integers are hashed this many at a time, which keeps their hashes in the first-level cache.
 const BATCH: usize = 256;
@@ -145,9 +145,17 @@ impl Builder {
     }
 
     /// Takes in all that another builder was given, as when threads share one input.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Mismatch`] if the two hash or fold their values differently.
     pub fn absorb(&mut self, mut other: Self) -> Result<(), Error> {
         let (ours, theirs) = (self.settled.scheme, other.settled.scheme);
         ours.with_keys(KeyType::Unknown).combine(theirs.with_keys(KeyType::Unknown))?;
+        // `combine` forgives a scheme that is silent on its values, but a builder's never is.
+        if ours.normalization != theirs.normalization {
+            return Err(Mismatch::Normalization(ours.normalization, theirs.normalization).into());
+        }
         other.settle();
         self.note_keys(theirs.keys);
         self.added += other.added;
