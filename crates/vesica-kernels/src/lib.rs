@@ -7,6 +7,7 @@ mod generic;
 mod kernels;
 
 pub use bit_set::BitSet;
+pub use bitvec;
 pub use counter::Counter;
 pub use kernels::{Element, Kernels};
 pub use vesica_hash::{Backend, BackendError, Isa};

@@ -183,3 +183,18 @@ fn minima_match_a_plain_loop() {
         assert!(multipliers.iter().map(least).eq(minima));
     }
 }
+
+#[test]
+fn a_bit_set_and_its_bit_slice_agree_at_any_offset() {
+    let words: Vec<u64> = (1..=11).map(mix64).collect();
+    for (start, end) in [(0, 0), (0, 704), (3, 64), (63, 65), (70, 650)] {
+        let bits = &BitSet::view(&words)[start..end];
+        let is_set = |&i: &usize| words[(start + i) / 64] >> ((start + i) % 64) & 1 == 1;
+        let expected: Vec<usize> = (0..end - start).filter(is_set).collect();
+        let set = BitSet::from(bits);
+        assert_eq!(set.iter().collect::<Vec<_>>(), expected);
+        assert_eq!(set.count(), expected.len() as u64);
+        assert!((0..bits.len()).all(|i| set[i] == is_set(&i) && set.contains(i) == is_set(&i)));
+        assert_eq!(BitSet::from(set.as_bitslice().to_bitvec()), set);
+    }
+}

@@ -116,7 +116,8 @@ impl Hits {
             Self::Bitmap(words) => words,
             Self::Ids(ids) => {
                 let mut words = vec![0; documents.div_ceil(64) as usize];
-                ids.into_iter().for_each(|id| words[id as usize / 64] |= 1 << (id % 64));
+                let bits = BitSet::view_mut(&mut words);
+                ids.into_iter().for_each(|id| bits.set(id as usize, true));
                 words
             }
         }
