@@ -1,10 +1,10 @@
 //! What can go wrong with an index.
 
-use std::{
-    io,
-    path::{Path, PathBuf},
-};
+#[cfg(feature = "store")]
+use std::path::Path;
+use std::{io, path::PathBuf};
 
+#[cfg(feature = "store")]
 use crate::{FORMAT_VERSION, IndexKind};
 
 /// A fault of the store, or a request that cannot be met.
@@ -23,6 +23,7 @@ pub enum Error {
     #[error("{}: there is no index here; check the path, or build one", .0.display())]
     NotAnIndex(PathBuf),
     /// The folder holds the other kind of index.
+    #[cfg(feature = "store")]
     #[error("{}: this is a {found}, where a {expected} is needed", path.display())]
     WrongKind {
         /// The folder.
@@ -41,6 +42,7 @@ pub enum Error {
         cause: &'static str,
     },
     /// A later release wrote the file.
+    #[cfg(feature = "store")]
     #[error("{}: this has the newer format version {version}, and this release reads up to {FORMAT_VERSION}; upgrade Vesica", path.display())]
     NewerVersion {
         /// The file.
@@ -48,6 +50,9 @@ pub enum Error {
         /// Its version.
         version: u32,
     },
+    /// The file is whole, but names a kind of index or of hashing that came after this release.
+    #[error("{}: this is from a later release, whose settings are not known to this one; upgrade Vesica", .0.display())]
+    FromLaterRelease(PathBuf),
     /// Another writer has the index open.
     #[error("{}: another process is writing this index; try again when it has finished", .0.display())]
     Locked(PathBuf),
@@ -97,6 +102,7 @@ impl From<vesica_estimate::Error> for Error {
     }
 }
 
+#[cfg(feature = "store")]
 impl Error {
     pub(crate) fn io(path: &Path) -> impl Fn(io::Error) -> Self {
         |source| Self::Io { path: path.into(), source }

@@ -4,79 +4,20 @@ use std::cmp::Reverse;
 
 use rayon::prelude::*;
 use vesica_hash::Permutation;
+use vesica_kernels::BitSet;
 
 use super::{
-    CorpusSettings, Documents, filters,
+    CorpusSettings,
+    documents::Documents,
+    filters,
     layout::{HEAD_TERMS, HeadRow, Meta, Part, SEPARATOR},
+    lists::Lists,
     sketches,
 };
 use crate::{
-    Error,
-    coding::{BitWriter, ListShape},
-    names,
+    Error, names,
     store::{SegmentEntry, SegmentWriter, archive},
 };
-
-/// Many lists in one vector.
-pub(super) struct Lists {
-    values: Vec<u32>,
-    starts: Vec<u64>,
-}
-
-impl Lists {
-    /// Sorts values by key, keeping their order within each. `lens` says how many each key has.
-    fn invert(lens: &[u32], pairs: impl Iterator<Item = (u32, u32)>) -> Self {
-        let mut starts = vec![0];
-        lens.iter().for_each(|&len| starts.push(starts[starts.len() - 1] + u64::from(len)));
-        let (mut values, mut next) = (vec![0; starts[lens.len()] as usize], starts.clone());
-        pairs.for_each(|(key, value)| {
-            values[next[key as usize] as usize] = value;
-            next[key as usize] += 1;
-        });
-        Self { values, starts }
-    }
-
-    pub(super) fn len(&self) -> usize {
-        self.starts.len() - 1
-    }
-
-    pub(super) fn get(&self, key: usize) -> &[u32] {
-        &self.values[self.starts[key] as usize..self.starts[key + 1] as usize]
-    }
-
-    pub(super) fn iter(&self) -> impl Iterator<Item = &[u32]> {
-        (0..self.len()).map(|key| self.get(key))
-    }
-
-    fn encode(&self, shape: ListShape) -> Coded {
-        Coded::new(self.iter(), |list, out| shape.write(list, out))
-    }
-}
-
-/// One stretch of bits for each term.
-pub(super) struct Coded {
-    pub(super) words: Vec<u64>,
-    offsets: Vec<u64>,
-}
-
-impl Coded {
-    pub(super) fn new<T>(
-        items: impl IntoIterator<Item = T>,
-        mut write: impl FnMut(T, &mut BitWriter),
-    ) -> Self {
-        let (mut out, mut offsets) = (BitWriter::default(), vec![0]);
-        for item in items {
-            write(item, &mut out);
-            offsets.push(out.len());
-        }
-        Self { words: out.finish(), offsets }
-    }
-
-    fn write(self, [offsets, lists]: [Part; 2], out: &mut SegmentWriter) -> Result<(), Error> {
-        out.section(offsets, &self.offsets)?;
-        out.section(lists, &self.words)
-    }
-}
 
 /// The text, with its terms in their final order.
 struct Text {
@@ -188,7 +129,7 @@ fn by_document(text: &Text, permutation: Permutation) -> (Lists, Vec<HeadRow>, L
             .take_while(|&&term| term != SEPARATOR)
         {
             match term as usize {
-                head @ ..HEAD_TERMS => row[head / 64] |= 1 << (head % 64),
+                head @ ..HEAD_TERMS => BitSet::view_mut(&mut row).set(head, true),
                 _ => tail.push(term),
             }
         }
@@ -199,7 +140,7 @@ fn by_document(text: &Text, permutation: Permutation) -> (Lists, Vec<HeadRow>, L
         tails.starts.push(tails.values.len() as u64);
     }
     let pairs = (0..).zip(head_rows.iter().zip(tails.iter())).flat_map(|(id, (row, tail))| {
-        let head = vesica_kernels::BitSet::ones(row).map(|term| term as u32);
+        let head = BitSet::ones(row).map(|term| term as u32);
         head.chain(tail.iter().copied()).map(move |term| (term, id))
     });
     (Lists::invert(&text.frequencies, pairs), head_rows, tails)

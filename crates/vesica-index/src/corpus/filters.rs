@@ -5,7 +5,7 @@
 
 use vesica_kernels::{BitSet, Kernels};
 
-use super::{Corpus, Term, build::Lists, layout::Part};
+use super::{Corpus, Term, layout::Part, lists::Lists};
 use crate::{Error, coding::ListShape, store::SegmentWriter};
 
 /// A shorter list is counted exactly as quickly as its filter would be read.

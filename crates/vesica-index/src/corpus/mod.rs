@@ -7,8 +7,10 @@
 
 mod build;
 mod counting;
+mod documents;
 mod filters;
 mod layout;
+mod lists;
 mod neighbours;
 mod scanning;
 mod sketches;
@@ -17,6 +19,7 @@ mod writer;
 
 use std::{collections::BTreeMap, path::Path};
 
+pub use documents::Documents;
 use layout::{Meta, Part};
 pub use terms::{TermMethod, TermQuery, TermSearcher, TopTerms};
 use vesica_hash::{DEFAULT_SEED, Permutation};
@@ -24,13 +27,13 @@ use vesica_sketch::{
     DEFAULT_K, Normalization, PostingsSketch,
     gapped::{BlockSketch, Positions},
 };
-pub use writer::{CorpusWriter, Documents};
+pub use writer::CorpusWriter;
 
 use crate::{
     Budget, Error, IndexKind,
     coding::{List, ListShape},
     names::Names,
-    store::{Section, Segment, Snapshot, restore},
+    store::{Section, Segment, Snapshot, Version, restore},
 };
 
 /// What is fixed when a corpus is built.
@@ -88,7 +91,9 @@ impl Corpus {
         let file = segments
             .pop()
             .ok_or_else(|| Error::damaged(folder.as_ref(), "its manifest names no segment"))?;
-        let meta: Meta = restore(file.meta(), file.path())?;
+        let meta: Meta = match file.version() {
+            Version::V1 => restore(file.meta(), file.path())?,
+        };
         let (scheme, budget) = (manifest.scheme(), manifest.budget());
         if !meta.fits(&file, budget.is_none()) {
             return Err(file.damaged("its metadata does not fit its sections"));

@@ -10,8 +10,8 @@ use vesica_sketch::{
 
 use super::{
     Corpus, CorpusSettings, Term,
-    build::{Coded, Lists},
     layout::{Part, to_positions},
+    lists::{Coded, Lists},
 };
 use crate::{
     Error,

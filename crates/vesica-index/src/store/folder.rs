@@ -128,7 +128,12 @@ impl Folder {
     ) -> Result<SegmentEntry, Error> {
         let number = self.next_number()?;
         let path = segment_path(&self.path, number);
-        let copy = |_| fs::copy(segment.path(), &path).and_then(|_| File::open(&path)?.sync_all());
+        // Windows syncs only a handle that may write, and a copy of a read-only file has none.
+        let copy = |_| {
+            let mut copy = File::create_new(&path)?;
+            std::io::copy(&mut File::open(segment.path())?, &mut copy)?;
+            copy.sync_all()
+        };
         fs::hard_link(segment.path(), &path).or_else(copy).map_err(Error::io(&path))?;
         Ok(SegmentEntry { number, ..entry.clone() })
     }

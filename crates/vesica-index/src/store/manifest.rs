@@ -4,7 +4,7 @@ use std::{collections::BTreeMap, fmt, path::Path};
 
 use rkyv::{Archive, Deserialize, Serialize};
 
-use super::{HEADER_BYTES, archive, check_header, header, restore};
+use super::{HEADER_BYTES, Version, archive, header, read_header, restore};
 use crate::{Budget, Error, Scheme};
 
 pub(super) const MAGIC: &[u8; 8] = b"\x89VIX\r\n\x1a\n";
@@ -83,11 +83,14 @@ impl Manifest {
         });
         let (covered, _) =
             whole.ok_or_else(|| Error::damaged(path, "its checksum does not match"))?;
-        check_header(covered, MAGIC, path)?;
-        let manifest: Self = restore(&covered[HEADER_BYTES..], path)?;
-        let is_valid = manifest.kind() as u8 == manifest.kind
-            && Scheme::from_bytes(manifest.scheme).is_some()
-            && manifest.budget.is_some() == manifest.budget().is_some()
+        let manifest: Self = match read_header(covered, MAGIC, path)? {
+            Version::V1 => restore(&covered[HEADER_BYTES..], path)?,
+        };
+        // The checksum holds, so a code that this release does not know was written on purpose.
+        if manifest.kind() as u8 != manifest.kind || Scheme::from_bytes(manifest.scheme).is_none() {
+            return Err(Error::FromLaterRelease(path.into()));
+        }
+        let is_valid = manifest.budget.is_some() == manifest.budget().is_some()
             && manifest.segments.iter().all(|entry| entry.removed.is_sorted_by(|a, b| a < b));
         if is_valid {
             Ok(manifest)

@@ -25,7 +25,14 @@ pub(crate) use segment_writer::SegmentWriter;
 use crate::Error;
 
 /// The format version of manifests and segments that this release writes, and the newest it reads.
-pub const FORMAT_VERSION: u32 = 1;
+pub const FORMAT_VERSION: u32 = Version::V1 as u32;
+
+/// A format version that this release reads. Each reader matches on it, so a new variant makes the
+/// compiler list the readers that must handle it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Version {
+    V1 = 1,
+}
 
 /// A file starts with its magic number, the version, and four zero bytes.
 const HEADER_BYTES: usize = 16;
@@ -34,13 +41,13 @@ fn header(magic: &[u8; 8]) -> Vec<u8> {
     [&magic[..], &u64::from(FORMAT_VERSION).to_le_bytes()].concat()
 }
 
-fn check_header(bytes: &[u8], magic: &[u8; 8], path: &Path) -> Result<(), Error> {
+fn read_header(bytes: &[u8], magic: &[u8; 8], path: &Path) -> Result<Version, Error> {
     let version = bytes
         .strip_prefix(magic)
         .and_then(<[u8]>::first_chunk)
         .map(|version| u32::from_le_bytes(*version));
     match version {
-        Some(1..=FORMAT_VERSION) => Ok(()),
+        Some(1) => Ok(Version::V1),
         None | Some(0) => Err(Error::damaged(path, "its header is wrong")),
         Some(version) => Err(Error::NewerVersion { path: path.into(), version }),
     }

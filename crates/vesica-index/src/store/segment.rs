@@ -14,7 +14,7 @@ use bytemuck::Pod;
 use memmap2::Mmap;
 use rkyv::{Archive, Deserialize, Serialize};
 
-use super::{SegmentEntry, check_header, map::map, restore};
+use super::{HEADER_BYTES, SegmentEntry, Version, map::map, read_header, restore};
 use crate::{Error, coding::BitReader};
 
 pub(super) const MAGIC: &[u8; 8] = b"\x89VSG\r\n\x1a\n";
@@ -32,6 +32,7 @@ pub(super) struct TableOfContents {
 pub(crate) struct Segment {
     path: PathBuf,
     map: Mmap,
+    version: Version,
     contents: TableOfContents,
     /// Where the pages end and their checksums start.
     paged_len: usize,
@@ -57,7 +58,15 @@ impl Segment {
         };
         let (paged_len, contents) =
             trailer().ok_or_else(|| damaged("its length or checksum does not match"))?;
-        let contents: TableOfContents = restore(contents, &path)?;
+        // The header is trusted only once its page is, so that damage is not taken for a new format.
+        let first_page = &map[..paged_len.min(PAGE_BYTES)];
+        if !map[paged_len..].starts_with(&crc32fast::hash(first_page).to_le_bytes()) {
+            return Err(damaged("a page's checksum does not match"));
+        }
+        let version = read_header(&first_page[..paged_len.min(HEADER_BYTES)], MAGIC, &path)?;
+        let contents: TableOfContents = match version {
+            Version::V1 => restore(contents, &path)?,
+        };
         if !contents
             .sections
             .iter()
@@ -67,13 +76,12 @@ impl Segment {
         }
         let is_checked =
             (0..paged_len.div_ceil(PAGE_BYTES)).map(|_| AtomicBool::new(false)).collect();
-        let segment = Self { path, map, contents, paged_len, is_checked };
-        check_header(
-            segment.checked(0..paged_len.min(super::HEADER_BYTES))?,
-            MAGIC,
-            &segment.path,
-        )?;
-        Ok(segment)
+        Ok(Self { path, map, version, contents, paged_len, is_checked })
+    }
+
+    /// The format version that its sections and metadata are in.
+    pub(crate) fn version(&self) -> Version {
+        self.version
     }
 
     pub(crate) fn path(&self) -> &Path {
