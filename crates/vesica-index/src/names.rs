@@ -74,18 +74,42 @@ impl<'a> Names<'a> {
     }
 
     pub(crate) fn find(self, name: &[u8]) -> Result<Option<u32>, Error> {
+        let rank = self.first_rank_from(name)?;
+        if u64::from(rank) == self.len() || self.at_rank(rank)? != name {
+            return Ok(None);
+        }
+        self.id_at(rank).map(Some)
+    }
+
+    /// The ids of the names that start with `prefix`.
+    pub(crate) fn starting_with(self, prefix: &[u8]) -> Result<Vec<u32>, Error> {
+        let mut ids = Vec::new();
+        for rank in self.first_rank_from(prefix)?..self.len() as u32 {
+            if !self.at_rank(rank)?.starts_with(prefix) {
+                break;
+            }
+            ids.push(self.id_at(rank)?);
+        }
+        Ok(ids)
+    }
+
+    /// The rank of the first name that does not come before `name`.
+    fn first_rank_from(self, name: &[u8]) -> Result<u32, Error> {
         let (mut low, mut high) = (0, self.len() as u32);
         while low < high {
             let middle = low.midpoint(high);
-            match self.at_rank(middle)?.cmp(name) {
-                std::cmp::Ordering::Less => low = middle + 1,
-                std::cmp::Ordering::Greater => high = middle,
-                std::cmp::Ordering::Equal => {
-                    let id: u32 = self.0.section(IDS).get(middle)?;
-                    return self.rank(id).map(|_| Some(id));
-                }
+            if self.at_rank(middle)? < name {
+                low = middle + 1;
+            } else {
+                high = middle;
             }
         }
-        Ok(None)
+        Ok(low)
+    }
+
+    /// Looking up the id's rank checks that it is in range.
+    fn id_at(self, rank: u32) -> Result<u32, Error> {
+        let id: u32 = self.0.section(IDS).get(rank)?;
+        self.rank(id).map(|_| id)
     }
 }

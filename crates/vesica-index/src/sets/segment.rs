@@ -3,6 +3,7 @@
 //! Sets are numbered by ascending threshold and then descending size. Both are therefore stored as
 //! runs, and in an exact segment the sets that are large enough to match form a prefix.
 
+use foldhash::HashSet;
 use rkyv::{Archive, Deserialize, Serialize};
 use vesica_hash::HASH_LIMIT;
 
@@ -14,7 +15,7 @@ use super::{
 use crate::{
     Error,
     names::Names,
-    store::{Segment, SegmentEntry, restore},
+    store::{Segment, SegmentEntry, Version, restore},
 };
 
 #[derive(Archive, Debug, Deserialize, Serialize)]
@@ -35,11 +36,15 @@ pub(super) struct SetSegment {
     pub(super) sizes: Runs,
     pub(super) thresholds: Runs,
     pub(super) pivot: u64,
+    /// Tombstones that a writer has yet to sort into `entry`.
+    newly_removed: HashSet<u32>,
 }
 
 impl SetSegment {
     pub(super) fn new(file: Segment, entry: SegmentEntry) -> Result<Self, Error> {
-        let Meta { coding, sizes, thresholds, pivot } = restore(file.meta(), file.path())?;
+        let Meta { coding, sizes, thresholds, pivot } = match file.version() {
+            Version::V1 => restore(file.meta(), file.path())?,
+        };
         let sets = coding.sets;
         let fits = Names(&file).len() == u64::from(sets) && entry.removed.last() < Some(&sets);
         let (true, Some(dictionary), Some(sizes), Some(thresholds)) = (
@@ -51,7 +56,16 @@ impl SetSegment {
             return Err(file.damaged("its metadata does not fit its sections"));
         };
         let bitmaps = Bitmaps::new(sets, entry.bytes);
-        Ok(Self { file, entry, dictionary, bitmaps, sizes, thresholds, pivot })
+        Ok(Self {
+            file,
+            entry,
+            dictionary,
+            bitmaps,
+            sizes,
+            thresholds,
+            pivot,
+            newly_removed: HashSet::default(),
+        })
     }
 
     /// The number of ids, removed sets included.
@@ -98,6 +112,28 @@ impl SetSegment {
 
     /// The id of a set that has not been removed.
     pub(super) fn find(&self, name: &str) -> Result<Option<u32>, Error> {
-        Ok(self.names().find(name.as_bytes())?.filter(|&id| id < self.ids() && self.is_live(id)))
+        Ok(self.names().find(name.as_bytes())?.filter(|&id| self.can_be_named(id)))
+    }
+
+    /// The names that start with `prefix`, of the sets that have not been removed.
+    pub(super) fn names_starting_with(&self, prefix: &str) -> Result<Vec<&str>, Error> {
+        let ids = self.names().starting_with(prefix.as_bytes())?;
+        ids.into_iter().filter(|&id| self.can_be_named(id)).map(|id| self.name(id)).collect()
+    }
+
+    /// Hides a set from lookups by name. All else sees it until [`SetSegment::settle_removals`].
+    pub(super) fn remove(&mut self, id: u32) {
+        self.newly_removed.insert(id);
+    }
+
+    pub(super) fn settle_removals(&mut self) {
+        if !self.newly_removed.is_empty() {
+            self.entry.removed.extend(self.newly_removed.drain());
+            self.entry.removed.sort_unstable();
+        }
+    }
+
+    fn can_be_named(&self, id: u32) -> bool {
+        id < self.ids() && self.is_live(id) && !self.newly_removed.contains(&id)
     }
 }

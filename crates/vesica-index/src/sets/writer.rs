@@ -4,6 +4,7 @@ use std::path::Path;
 
 use foldhash::{HashSet, fast::RandomState};
 use indexmap::IndexSet;
+use rayon::prelude::*;
 
 use super::{
     IndexInfo, SetIndex, SetSettings,
@@ -122,7 +123,35 @@ impl SetWriter {
 
     /// Removes a set of an earlier commit.
     pub fn remove(&mut self, name: &str) -> Result<(), Error> {
-        if remove(&mut self.segments, name)? { Ok(()) } else { Err(Error::NoSuchSet(name.into())) }
+        let place = find(&self.segments, name)?.ok_or_else(|| Error::NoSuchSet(name.into()))?;
+        self.segments[place.segment].remove(place.id);
+        Ok(())
+    }
+
+    /// The names that start with `prefix`, among the sets of earlier commits that are still there.
+    /// It takes time in proportion to their number, and not to the size of the index.
+    ///
+    /// ```
+    /// use vesica_index::{SetSettings, SetWriter};
+    ///
+    /// let folder = tempfile::tempdir()?;
+    /// let mut writer = SetWriter::create(&folder, SetSettings::default())?;
+    /// writer.add("a.csv:id", &[1])?;
+    /// writer.add("b.csv:id", &[2])?;
+    /// writer.commit()?;
+    /// assert_eq!(SetWriter::open(&folder)?.names_starting_with("a.csv:")?, ["a.csv:id"]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Damaged`] if a page of names fails its checksum.
+    pub fn names_starting_with(&self, prefix: &str) -> Result<Vec<&str>, Error> {
+        let mut names = Vec::new();
+        for segment in &self.segments {
+            names.extend(segment.names_starting_with(prefix)?);
+        }
+        Ok(names)
     }
 
     /// Takes in the segments of an index that was built elsewhere, with the same hash.
@@ -171,11 +200,9 @@ impl SetWriter {
         let Self { mut folder, settings, mut segments, names, mut discarded, sorter, .. } = self;
         let (memory, mut commit) = (sorter.memory, Commit::default());
         discarded.sort_unstable();
-        for (_, name) in (0..).zip(&names).filter(|(id, _)| discarded.binary_search(id).is_err()) {
-            if remove(&mut segments, name)? {
-                commit.replaced.push(name.to_string());
-            }
-        }
+        let kept = (0..).zip(&names).filter(|(id, _)| discarded.binary_search(id).is_err());
+        commit.replaced = remove_any_of(kept.map(|(_, name)| &**name).collect(), &mut segments)?;
+        segments.iter_mut().for_each(SetSegment::settle_removals);
         segments.retain(|segment| segment.live_sets() > 0);
 
         let mut manifest = settings.to_manifest();
@@ -226,14 +253,29 @@ impl SetWriter {
     }
 }
 
-/// Writes a tombstone for the set, and says whether there was one.
-fn remove(segments: &mut [SetSegment], name: &str) -> Result<bool, Error> {
-    for segment in segments {
-        if let Some(id) = segment.find(name)? {
-            let removed = &mut segment.entry.removed;
-            removed.insert(removed.partition_point(|&other| other < id), id);
-            return Ok(true);
+/// Where a set of an earlier commit is.
+struct Place {
+    segment: usize,
+    id: u32,
+}
+
+fn find(segments: &[SetSegment], name: &str) -> Result<Option<Place>, Error> {
+    for (segment, sets) in segments.iter().enumerate() {
+        if let Some(id) = sets.find(name)? {
+            return Ok(Some(Place { segment, id }));
         }
     }
-    Ok(false)
+    Ok(None)
+}
+
+/// Removes the sets that have one of these names, and returns those names.
+fn remove_any_of(names: Vec<&str>, segments: &mut [SetSegment]) -> Result<Vec<String>, Error> {
+    let locate = |name| Some(find(segments, name).transpose()?.map(|place| (name, place)));
+    let found: Vec<_> = names.into_par_iter().filter_map(locate).collect::<Result<_, _>>()?;
+    let mut removed = Vec::with_capacity(found.len());
+    for (name, place) in found {
+        segments[place.segment].remove(place.id);
+        removed.push(name.to_owned());
+    }
+    Ok(removed)
 }
