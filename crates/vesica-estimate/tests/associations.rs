@@ -1,17 +1,23 @@
 //! The Li-Church estimators, against the paper's values and against brute force.
 
+use rand_xoshiro::{
+    Xoshiro256PlusPlus,
+    rand_core::{Rng, SeedableRng},
+};
 use vesica_estimate::{
     Confidence, Error, Estimator, MultiWay, Size, TwoWay, VennSample, broder_resemblance,
     sizing::{self, Allowance},
 };
-use vesica_hash::mix64;
 
-struct Random(u64);
+struct Random(Xoshiro256PlusPlus);
 
 impl Random {
+    fn new(seed: u64) -> Self {
+        Self(Xoshiro256PlusPlus::seed_from_u64(seed))
+    }
+
     fn below(&mut self, limit: u64) -> u64 {
-        self.0 += 1;
-        mix64(self.0) % limit
+        self.0.next_u64() % limit
     }
 
     /// A random table, and a sample of it.
@@ -113,7 +119,7 @@ fn the_exact_estimate_maximises_the_likelihood() {
             (0..k).map(|i| ((n - i) as f64 / (k - i) as f64).ln()).sum()
         }
     };
-    let mut random = Random(1);
+    let mut random = Random::new(1);
     for round in 0..4000 {
         let (table, sample) = random.table(2, 8, 150, 2 + round % 9);
         let likelihood = |shared: i64| {
@@ -130,7 +136,7 @@ fn the_exact_estimate_maximises_the_likelihood() {
 
 #[test]
 fn no_table_gives_a_nan_or_an_impossible_answer() {
-    let mut random = Random(2);
+    let mut random = Random::new(2);
     for round in 0..4000 {
         let (table, sample) = random.table(2, 1 + round % 6, 1 << (round % 41), 1 << (round % 37));
         let smaller = margins(&table).into_iter().min().unwrap() as f64;
@@ -175,7 +181,7 @@ fn measures_match_their_definitions() {
 
 #[test]
 fn two_sets_solve_as_with_replacement() {
-    let mut random = Random(3);
+    let mut random = Random::new(3);
     for _ in 0..2000 {
         let (table, sample) = random.table(2, 12, 100_000, 500);
         let two_way = two_way(&table, &sample);
@@ -193,7 +199,7 @@ fn two_sets_solve_as_with_replacement() {
 
 #[test]
 fn the_solver_keeps_the_margins_on_sparse_nested_and_huge_tables() {
-    let mut random = Random(4);
+    let mut random = Random::new(4);
     for round in 0..3000 {
         let ways = if round % 50 == 0 { 10 } else { 1 + round % 6 };
         let scale = 1 << random.below(34);
@@ -256,7 +262,7 @@ fn budgets_are_shared_within_their_limits() {
 
 #[test]
 fn least_waste_is_as_good_as_a_search_of_every_split() {
-    let mut random = Random(5);
+    let mut random = Random::new(5);
     for _ in 0..200 {
         let sizes = [0; 3].map(|_| 1 + (random.below(3000) >> random.below(5)));
         let (least, most) = (random.below(60), 60 + random.below(200));
@@ -289,7 +295,7 @@ fn least_waste_is_as_good_as_a_search_of_every_split() {
 
 #[test]
 fn the_standard_error_holds_where_samples_are_few() {
-    let (mut random, universe) = (Random(11), 1000);
+    let (mut random, universe) = (Random::new(11), 1000);
     for table in [[40, 0, 860, 100], [45, 3, 850, 102], [20, 25, 480, 475]] {
         let margins = [table[0] + table[1], table[0] + table[2]];
         let squared_error = |_| {
@@ -305,4 +311,21 @@ fn the_standard_error_holds_where_samples_are_few() {
     let [large, huge] = [1 << 30, 1 << 63]
         .map(|universe| sizing::standard_error(100, [1000; 2], universe, [50; 2]).unwrap());
     assert!(large > 30.0 && (huge / large - 1.0).abs() < 0.01, "{large}, {huge}");
+}
+
+#[test]
+fn the_regions_of_many_sets_are_the_counts_of_their_patterns() {
+    let counts: Vec<(u64, u64)> = (1..300).map(|i| (i * 3001, 1 + i % 7)).collect();
+    let sizes = vec![Size::Sampled { kept: 2000, rate: 0.25 }; 20];
+    for sample in [
+        VennSample::new(counts.clone(), 0.25, sizes.clone()).unwrap(),
+        VennSample::with_collisions(counts.clone(), 0.25, sizes, 1e-5).unwrap(),
+    ] {
+        let fit = sample.fit(Estimator::default(), Confidence::default()).unwrap();
+        let regions = fit.regions();
+        assert_eq!(regions.len(), counts.len());
+        for (region, size) in regions {
+            assert_eq!(size, fit.count(|pattern| pattern == region));
+        }
+    }
 }

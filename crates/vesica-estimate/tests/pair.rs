@@ -1,9 +1,18 @@
 //! Pair estimates against known values, brute force and edge cases.
 
+use rand_xoshiro::{
+    Xoshiro256PlusPlus,
+    rand_core::{Rng, SeedableRng},
+};
 use vesica_estimate::{
     Confidence, Error, Estimate, Estimator, PairSample, Size, distinct_count, marked_count,
 };
-use vesica_hash::mix64;
+
+/// Draws numbers below a limit.
+fn seeded(seed: u64) -> impl FnMut(u64) -> u64 {
+    let mut random = Xoshiro256PlusPlus::seed_from_u64(seed);
+    move |limit| random.next_u64() % limit
+}
 
 fn choose(n: u64, k: u64) -> f64 {
     if k > n { 0.0 } else { (0..k).map(|i| (n - i) as f64 / (i + 1) as f64).product() }
@@ -44,9 +53,10 @@ fn marked_counts_cover_by_exact_enumeration() {
 #[test]
 fn the_solver_finds_the_peak_of_the_likelihood() {
     for seed in 0..300 {
-        let draw = |salt: u64, limit: u64| 1 + mix64(8 * seed + salt) % limit;
-        let (both, only) = (draw(1, 30), [draw(2, 30), draw(3, 30)]);
-        let sizes = [100 + draw(4, 3000), 100 + draw(5, 3000)];
+        let mut below = seeded(seed);
+        let mut draw = |most: u64| 1 + below(most);
+        let (both, only) = (draw(30), [draw(30), draw(30)]);
+        let sizes = [100 + draw(3000), 100 + draw(3000)];
         let likelihood = |a: u64| {
             let unshared = (0..2).map(|i| only[i] as f64 * ((sizes[i] - a) as f64).ln());
             both as f64 * (a as f64).ln() + unshared.sum::<f64>() + 0.02 * a as f64
@@ -65,16 +75,17 @@ fn every_result_is_finite_ordered_and_possible() {
         0.0 <= e.low && e.low <= e.value && e.value <= e.high && e.high <= most
     };
     for seed in 0..20_000_u64 {
-        let pick = |salt: u64, from: &[u64]| from[mix64(16 * seed + salt) as usize % from.len()];
-        let count = |salt| pick(salt, &[0, 0, 1, 2, 49, 50, 4000, 1 << 40]);
-        let (both, only) = (count(1), [count(2), count(3)]);
-        let rate = [1e-18, 1e-6, 0.3, 0.999_999][pick(4, &[0, 1, 2, 3]) as usize];
+        const COUNTS: [u64; 8] = [0, 0, 1, 2, 49, 50, 4000, 1 << 40];
+        let mut below = seeded(seed);
+        let [both, in_a, in_b, unseen_a, unseen_b] = [(); 5].map(|()| COUNTS[below(8) as usize]);
+        let (only, unseen) = ([in_a, in_b], [unseen_a, unseen_b]);
+        let rate = [1e-18, 1e-6, 0.3, 0.999_999][below(4) as usize];
         let sizes = [0, 1].map(|i| {
             let kept = both + only[i];
-            match pick(5 + i as u64, &[0, 1, 2]) {
-                0 => Size::Known(kept + count(7 + i as u64)),
+            match below(3) {
+                0 => Size::Known(kept + unseen[i]),
                 1 => Size::Sampled { kept, rate },
-                _ => Size::Sampled { kept: kept + count(9 + i as u64), rate: f64::sqrt(rate) },
+                _ => Size::Sampled { kept: kept + unseen[i], rate: f64::sqrt(rate) },
             }
         });
         let sample = PairSample::new(both, only, rate, sizes).unwrap();
@@ -131,9 +142,9 @@ fn a_share_at_its_limit_is_covered_whatever_the_other_size() {
 fn one_shared_value_is_covered_when_the_sample_holds_it() {
     let (sizes, rate, truth) = ([1280, 128], 0.2, 1.0 / 1280.0);
     let is_covered = |&seed: &u64| {
-        let is_sampled = |id: &u64| mix64(seed << 16 | id).is_multiple_of(5);
-        let only =
-            [1..sizes[0], 5001..5000 + sizes[1]].map(|ids| ids.filter(is_sampled).count() as u64);
+        let mut below = seeded(seed);
+        let only = [1..sizes[0], 5001..5000 + sizes[1]]
+            .map(|ids| ids.filter(|_| below(5) == 0).count() as u64);
         let known = [Size::Sampled { kept: 1 + only[0], rate }, Size::Known(sizes[1])];
         let overlap = PairSample::new(1, only, rate, known)
             .unwrap()
@@ -141,4 +152,28 @@ fn one_shared_value_is_covered_when_the_sample_holds_it() {
         overlap.containment[0].contains(truth)
     };
     assert!((0..1000).filter(is_covered).count() >= 950);
+}
+
+#[test]
+fn every_estimator_covers_and_is_its_own() {
+    const TRIALS: u64 = 2000;
+    let (shared, alone, one_in) = (600, [900, 2400], 10);
+    let mut means = Vec::new();
+    for &estimator in Estimator::ALL {
+        let trial = |seed| {
+            let mut below = seeded(seed);
+            let mut sample = |size: u64| (0..size).filter(|_| below(one_in) == 0).count() as u64;
+            let (both, only) = (sample(shared), alone.map(&mut sample));
+            let sizes = alone.map(|alone| Size::Known(alone + shared));
+            let sample = PairSample::new(both, only, 1.0 / one_in as f64, sizes).unwrap();
+            sample.intersection(estimator, Confidence::default())
+        };
+        let found: Vec<Estimate> = (0..TRIALS).map(trial).collect();
+        let mean = found.iter().map(|found| found.value).sum::<f64>() / TRIALS as f64;
+        let covered = found.iter().filter(|found| found.contains(shared as f64)).count() as u64;
+        assert!((mean / shared as f64 - 1.0).abs() < 0.01, "{estimator:?} has the mean {mean}");
+        assert!(100 * covered >= 94 * TRIALS, "{estimator:?} covers {covered} of {TRIALS}");
+        assert!(!means.contains(&mean), "{estimator:?} runs another estimator's code");
+        means.push(mean);
+    }
 }

@@ -3,6 +3,8 @@
 mod intervals;
 mod likelihood;
 
+use strum::VariantArray;
+
 use crate::{
     Confidence, Error, Estimate, Size,
     error::{check_rate, check_universe},
@@ -11,7 +13,7 @@ use crate::{
 };
 
 /// How to estimate an intersection.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, VariantArray)]
 #[non_exhaustive]
 pub enum Estimator {
     /// Uses all that is known of the sets' sizes, and stays within what is possible.
@@ -20,6 +22,23 @@ pub enum Estimator {
     /// The shared sample divided by the rate, as Theta sketches do. It is unbiased, which suits
     /// sums of many estimates, but it can exceed a set's size.
     Plain,
+}
+
+impl Estimator {
+    /// Every estimator.
+    pub const ALL: &[Self] = Self::VARIANTS;
+
+    /// What results call it.
+    ///
+    /// ```
+    /// assert_eq!(vesica_estimate::Estimator::Plain.name(), "margin-free");
+    /// ```
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::MaximumLikelihood => "maximum-likelihood",
+            Self::Plain => "margin-free",
+        }
+    }
 }
 
 /// The counts of a sample that took each element of two sets with the same chance.

@@ -68,7 +68,7 @@ impl Collisions {
         for is_gain in [false, true] {
             for (&pattern, count) in regions {
                 let change = changes.get(&pattern).map_or(0, |change| change.round() as i64);
-                if (change > 0) == is_gain {
+                if change != 0 && (change > 0) == is_gain {
                     let change = change.min(room(&undone, sizes, pattern));
                     undone.insert(pattern, count.saturating_add_signed(change));
                 }
@@ -77,6 +77,8 @@ impl Collisions {
         for (pattern, &count) in regions {
             *changes.entry(*pattern).or_default() -= undone[pattern] as f64 - count as f64;
         }
+        // Every count looks through these, so there must not be one for each region.
+        changes.retain(|_, rest| *rest != 0.0);
         undone
     }
 

@@ -45,11 +45,11 @@ impl VennSample {
         let estimator = if ways > MAX_WAYS { Estimator::Plain } else { estimator };
         let cells = match (estimator, &sizes[..]) {
             (Estimator::Plain, _) => None,
-            (_, [a, b]) => {
+            (Estimator::MaximumLikelihood, [a, b]) => {
                 let shared = self.pair()?.intersection(estimator, confidence).value;
                 Some(vec![0.0, a.value - shared, b.value - shared, shared])
             }
-            _ => {
+            (Estimator::MaximumLikelihood, _) => {
                 let mut cells = vec![0; 1 << ways];
                 self.regions.iter().for_each(|(&pattern, &count)| cells[pattern as usize] = count);
                 let margins = sizes.iter().map(|size| size.value).collect();
@@ -117,24 +117,30 @@ impl VennFit<'_> {
 
     /// The elements in the regions that `is_wanted` accepts.
     pub fn count(&self, is_wanted: impl Fn(u64) -> bool) -> Estimate {
-        let count = self.count_as_sampled(&is_wanted);
+        self.allow_for_collisions(self.count_as_sampled(&is_wanted), is_wanted)
+    }
+
+    /// Every region, or above [`MAX_WAYS`] sets every region that the sample met, by pattern.
+    pub fn regions(&self) -> Vec<(u64, Estimate)> {
+        let ways = self.sizes.len();
+        if ways <= MAX_WAYS {
+            let region = |region: u64| (region, self.count(|pattern| pattern == region));
+            return (1..1 << ways).map(region).collect();
+        }
+        // There may be as many regions as elements, so each is counted without a look at the rest.
+        let region = |(&pattern, &hits): (&u64, &u64)| {
+            let plain = scale_up(hits, self.sample.rate, self.confidence);
+            (pattern, self.allow_for_collisions(plain, |other| other == pattern))
+        };
+        self.sample.regions.iter().map(region).collect()
+    }
+
+    fn allow_for_collisions(&self, count: Estimate, is_wanted: impl Fn(u64) -> bool) -> Estimate {
         let Some(collisions) = &self.sample.collisions else { return count };
         collisions
             .correction(is_wanted, self.confidence)
             .apply(count, 1.0 / self.sample.rate)
             .within(0.0, self.room)
-    }
-
-    /// Every region, or above [`MAX_WAYS`] sets every region that the sample met, by pattern.
-    pub fn regions(&self) -> Vec<(u64, Estimate)> {
-        let patterns: Vec<u64> = match self.sizes.len() {
-            ways @ ..=MAX_WAYS => (1..1 << ways).collect(),
-            _ => self.sample.regions.keys().copied().collect(),
-        };
-        patterns
-            .into_iter()
-            .map(|region| (region, self.count(|pattern| pattern == region)))
-            .collect()
     }
 
     fn summary_of_many(&self, all: u64) -> Venn {
