@@ -1,18 +1,33 @@
 //! Seeded randomness, and samples of sets too large to build.
 
-use vesica_hash::{HASH_LIMIT, mix64};
+use rand_xoshiro::{
+    Xoshiro256PlusPlus,
+    rand_core::{Rng, SeedableRng},
+};
+use vesica_hash::HASH_LIMIT;
 use vesica_sketch::{Hasher, Sketch};
 
-pub(crate) struct Random(u64);
+#[derive(Clone)]
+pub(crate) struct Random(Xoshiro256PlusPlus);
 
 impl Random {
     pub(crate) fn new(seed: u64) -> Self {
-        Self(mix64(!seed))
+        Self(Xoshiro256PlusPlus::seed_from_u64(seed))
+    }
+
+    /// A generator for each trial. They start 2^128 draws apart, so none overlaps another, and a
+    /// trial draws the same whichever thread runs it.
+    pub(crate) fn streams(seed: u64, count: u64) -> Vec<Self> {
+        let mut next = Self::new(seed);
+        let stream = |_| {
+            next.0.jump();
+            next.clone()
+        };
+        (0..count).map(stream).collect()
     }
 
     pub(crate) fn word(&mut self) -> u64 {
-        self.0 = self.0.wrapping_add(0x9e37_79b9_7f4a_7c15);
-        mix64(self.0)
+        self.0.next_u64()
     }
 
     pub(crate) fn below(&mut self, limit: usize) -> usize {

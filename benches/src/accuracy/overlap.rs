@@ -90,14 +90,14 @@ pub(super) fn run(bench: &mut Bench) -> Result<()> {
 
 fn simulate(sizes: [u64; 2], containment: f64, k: usize, trials: u64, seed: u64) -> Result<Cell> {
     let shared = (containment * sizes[1] as f64).round() as u64;
-    let trial = |trial| {
-        let [a, b] = Random::new(seed << 32 | trial).sketches(sizes, shared, k);
+    let trial = |mut random: Random| {
+        let [a, b] = random.sketches(sizes, shared, k);
         let theta = a.pair_sample(&b)?.intersection(Estimator::Plain, Confidence::default()).value;
         let unknown = a.overlap(&b)?;
         Ok((theta, [a.with_size(sizes[0])?.overlap(&b.with_size(sizes[1])?)?, unknown]))
     };
     let results: Vec<(f64, [Overlap; 2])> =
-        (0..trials).into_par_iter().map(trial).collect::<Result<_>>()?;
+        Random::streams(seed, trials).into_par_iter().map(trial).collect::<Result<_>>()?;
 
     let ([a, b], shared) = (sizes.map(|size| size as f64), shared as f64);
     let truths = [shared, a + b - shared, shared / (a + b - shared), shared / a, shared / b, a];

@@ -47,9 +47,8 @@ fn against_theta(bench: &mut Bench) -> Result<()> {
     let (mut known_gains, mut coverages) = (Vec::new(), Vec::new());
     for (cell, (ratio, containment)) in (0_u64..).zip(grid()) {
         let (sizes, shared) = ([LARGER, LARGER / ratio], containment * (LARGER / ratio) as f64);
-        let trial = |trial| {
-            let pair =
-                Random::new(cell << 32 | trial).sketches(sizes, shared as u64, bytes * 8 / 11);
+        let trial = |mut random: Random| {
+            let pair = random.sketches(sizes, shared as u64, bytes * 8 / 11);
             let [a, b] = [PackedSketch::new(&pair[0], bytes)?, PackedSketch::new(&pair[1], bytes)?];
             Ok((
                 theta(&pair)?,
@@ -59,7 +58,8 @@ fn against_theta(bench: &mut Bench) -> Result<()> {
                 ],
             ))
         };
-        let results: Vec<_> = (0..trials).into_par_iter().map(trial).collect::<Result<_>>()?;
+        let results: Vec<_> =
+            Random::streams(cell, trials).into_par_iter().map(trial).collect::<Result<_>>()?;
         let theirs = error(results.iter().map(|result| result.0), shared);
         let [unknown, known] =
             [0, 1].map(|sizes| error(results.iter().map(|result| result.1[sizes].value), shared));

@@ -4,7 +4,10 @@ mod common;
 
 use common::seeded;
 use proptest::prelude::*;
-use vesica_hash::mix64;
+use rand_xoshiro::{
+    Xoshiro256PlusPlus,
+    rand_core::{Rng, SeedableRng},
+};
 use vesica_sketch::{Confidence, Error, Estimate, gapped::*};
 
 fn brute_force(a: &Positions, b: &Positions, gaps: Gaps) -> u64 {
@@ -21,9 +24,8 @@ fn positions() -> impl Strategy<Value = Positions> {
 }
 
 fn scattered(seed: u64, one_in: u64) -> Positions {
-    Positions::new(
-        (0..40_000).filter(|&i| mix64(seed << 32 | i as u64).is_multiple_of(one_in)).collect(),
-    )
+    let mut random = Xoshiro256PlusPlus::seed_from_u64(seed);
+    Positions::new((0..40_000).filter(|_| random.next_u64().is_multiple_of(one_in)).collect())
 }
 
 proptest! {

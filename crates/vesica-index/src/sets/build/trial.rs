@@ -2,8 +2,12 @@
 
 use std::cmp::Reverse;
 
+use rand_xoshiro::{
+    Xoshiro256PlusPlus,
+    rand_core::{Rng, SeedableRng},
+};
 use rayon::prelude::*;
-use vesica_hash::mix64;
+use vesica_hash::DEFAULT_SEED;
 use vesica_kernels::Kernels;
 
 use super::{Contents, Plan};
@@ -33,9 +37,10 @@ impl Trial {
         let stride = contents.elements().div_ceil(MAX_ELEMENTS).max(1) as usize;
         let mut chosen: Vec<usize> = (0..contents.sizes.len()).step_by(stride).collect();
         let sets = chosen.len();
-        chosen.sort_by_cached_key(|&id| {
-            (!QUERY_SIZES.contains(&contents.sizes[id]), mix64(!id as u64))
-        });
+        // The suitable sets come first, in an order that is random but the same in every build.
+        let mut random = Xoshiro256PlusPlus::seed_from_u64(DEFAULT_SEED);
+        let draws: Vec<u64> = chosen.iter().map(|_| random.next_u64()).collect();
+        chosen.sort_by_key(|&id| (!QUERY_SIZES.contains(&contents.sizes[id]), draws[id / stride]));
         let suitable = chosen.partition_point(|&id| QUERY_SIZES.contains(&contents.sizes[id]));
         chosen.truncate(if suitable >= 2 { suitable.min(QUERIES) } else { 2 });
         let mut query_of = vec![u16::MAX; contents.sizes.len()];
