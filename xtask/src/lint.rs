@@ -16,7 +16,7 @@ pub(crate) fn run(shell: &Shell) -> Result<()> {
     // Alone, this crate has none of its features.
     cmd!(shell, "cargo clippy -p vesica-input -- -D warnings").run()?;
     cmd!(shell, "cargo doc --no-deps").env("RUSTDOCFLAGS", "-D warnings").run()?;
-    let target = crate::target_folder();
+    let target = crate::folders::target_folder();
     cmd!(shell, "cargo fmt --manifest-path fuzz/Cargo.toml --check").run()?;
     Ok(cmd!(shell, "cargo clippy --manifest-path fuzz/Cargo.toml --target-dir {target} --all-targets -- -D warnings").run()?)
 }
@@ -45,7 +45,8 @@ fn check_layers(shell: &Shell) -> Result<()> {
 }
 
 fn check_links(shell: &Shell) -> Result<()> {
-    let pages = shell.read_dir("docs")?.into_iter().chain([crate::root().join("README.md")]);
+    let pages =
+        shell.read_dir("docs")?.into_iter().chain([crate::folders::root().join("README.md")]);
     for page in pages.filter(|page| page.extension().is_some_and(|extension| extension == "md")) {
         for link in shell
             .read_file(&page)?

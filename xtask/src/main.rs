@@ -4,6 +4,8 @@
 #![allow(clippy::print_stdout)]
 
 mod conformance;
+mod figures;
+mod folders;
 mod fuzz;
 mod lint;
 mod measure;
@@ -12,10 +14,10 @@ mod python;
 mod report;
 mod sample;
 
-use std::path::{Path, PathBuf};
-
 use anyhow::Result;
 use clap::Parser;
+use figures::Kind;
+use folders::{data_folder, root};
 use xshell::Shell;
 
 #[derive(Debug, Parser)]
@@ -41,26 +43,12 @@ fn main() -> Result<()> {
     let shell = Shell::new()?;
     shell.change_dir(root());
     match Task::parse() {
-        Task::Bench(options) => measure::run(&shell, measure::Kind::Speed, &options),
-        Task::Accuracy(options) => measure::run(&shell, measure::Kind::Accuracy, &options),
+        Task::Bench(options) => measure::run(&shell, Kind::Speed, &options),
+        Task::Accuracy(options) => measure::run(&shell, Kind::Accuracy, &options),
         Task::Conformance => conformance::run(&data_folder()),
         Task::Lint => lint::run(&shell),
         Task::Fuzz(options) => fuzz::run(&shell, &options),
         Task::Python => python::check(&shell),
         Task::Sample => sample::write(&shell),
     }
-}
-
-fn root() -> &'static Path {
-    Path::new(env!("CARGO_MANIFEST_DIR")).parent().expect("xtask lies within the workspace")
-}
-
-fn target_folder() -> PathBuf {
-    root().join(std::env::var_os("CARGO_TARGET_DIR").unwrap_or("target".into()))
-}
-
-fn data_folder() -> PathBuf {
-    let chosen =
-        std::env::var_os("VESICA_DATA").and_then(|folder| std::path::absolute(folder).ok());
-    chosen.unwrap_or_else(|| root().join("../shared/data"))
 }

@@ -9,7 +9,11 @@ use anyhow::{Context, Result, ensure};
 use serde_json::Value;
 use xshell::{Shell, cmd};
 
-use crate::{data_folder, python, report, target_folder};
+use crate::{
+    figures::Kind,
+    folders::{data_folder, target_folder},
+    python, report,
+};
 
 /// The suites that call no Python peer.
 const RUST_ONLY: [&str; 7] = ["sketch", "scale", "joins", "filters", "solvers", "dedup", "gaps"];
@@ -27,12 +31,6 @@ pub(crate) struct Options {
     /// Also rewrite these suites' tables and plots under docs/
     #[arg(long, conflicts_with = "quick")]
     docs: bool,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Kind {
-    Speed,
-    Accuracy,
 }
 
 pub(crate) fn run(shell: &Shell, kind: Kind, options: &Options) -> Result<()> {

@@ -8,7 +8,7 @@ use plotters::{
 use serde_json::Value;
 use xshell::Shell;
 
-use crate::{measure::Kind, report::rounded};
+use crate::figures::{Kind, rounded};
 
 /// The suite, what its plotted rows have in their work, and the title.
 const PLOTS: [(Kind, &str, &str, &str); 3] = [

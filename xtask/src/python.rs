@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use anyhow::Result;
 use xshell::{Shell, cmd};
 
-use crate::target_folder;
+use crate::folders::target_folder;
 
 const PACKAGE: &str = "crates/vesica-python";
 

@@ -7,19 +7,12 @@ use serde_json::Value;
 use vesica_hash::Backend;
 use xshell::{Shell, cmd};
 
-use crate::{measure::Kind, plot};
+use crate::{
+    figures::{Kind, rounded},
+    plot,
+};
 
 const HEADER: [&str; 6] = ["suite", "work", "Vesica", "peer", "figure", "target"];
-
-/// To three digits.
-pub(crate) fn rounded(value: f64) -> String {
-    let decimals = if value == value.trunc() {
-        0.0
-    } else {
-        (2.0 - value.abs().log10().floor()).clamp(0.0, 3.0)
-    };
-    format!("{value:.*}", decimals as usize)
-}
 
 fn cells(row: &Value) -> [String; 6] {
     let text = |field: &str| row[field].as_str().unwrap_or_default().to_owned();
