@@ -3,7 +3,9 @@
 use foldhash::fast::RandomState;
 use indexmap::IndexSet;
 
-use crate::{Error, Format, Location, Options, Problem, Records, Row, Tokens};
+use crate::{
+    Error, Format, Location, Options, Problem, Records, Row, Tokens, monitor::Notes, note::Remark,
+};
 
 /// How a file lists its baskets.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -23,6 +25,20 @@ pub enum BasketLayout {
         /// The column that names the item.
         item: String,
     },
+}
+
+/// Reads `spaces`, `delimited`, or `rows` for baskets in the first column and items in the second.
+impl std::str::FromStr for BasketLayout {
+    type Err = crate::ParseError;
+
+    fn from_str(name: &str) -> Result<Self, Self::Err> {
+        match name {
+            "spaces" => Ok(Self::Spaces),
+            "delimited" => Ok(Self::Delimited),
+            "rows" => Ok(Self::Rows { basket: "1".into(), item: "2".into() }),
+            _ => Err(crate::ParseError::new("the choices are spaces, delimited and rows")),
+        }
+    }
 }
 
 /// Baskets, with their items numbered in order of first appearance.
@@ -91,29 +107,24 @@ impl Baskets {
 
     /// These lists, unless they look like a table under a header.
     fn or_as_rows(self, location: &Location, options: &Options) -> Result<Self, Error> {
-        let note = |guess: String| {
-            options.monitor.note(format!(
-                "{}: {guess}, a guess; --baskets, or --basket with --item, overrides it",
-                location.file_label()
-            ))
-        };
+        let notes = Notes { file: location.file_label(), monitor: options.monitor.clone() };
         if let Some([basket, item]) = self.named_columns().filter(|_| location.path.is_file()) {
             let layout = BasketLayout::Rows { basket: basket.clone(), item: item.clone() };
             match Self::read(location, &layout, options) {
                 // The line with those names is not the header.
                 Err(Error { problem: Problem::NoSuchColumn { .. }, .. }) => {}
                 read => {
-                    note(format!("read as rows, with baskets in {basket:?} and items in {item:?}"));
+                    notes.add(Remark::BasketsByName { basket, item });
                     return read;
                 }
             }
         }
         match self.table_width() {
             Some(2) => {
-                note("read as rows under a header, with baskets in the first column and items in the second".into());
+                notes.add(Remark::BasketsByPosition);
                 return Ok(self.regrouped());
             }
-            Some(_) => note("read each row as a basket, though it looks like a table".into()),
+            Some(_) => notes.add(Remark::BasketsInTable),
             None => {}
         }
         Ok(self)

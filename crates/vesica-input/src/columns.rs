@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use crate::{Problem, clean::trim, monitor::Notes};
+use crate::{Problem, clean::trim, monitor::Notes, note::Remark};
 
 /// Unique names for a header. An empty name becomes its position, and a second `id` is `id#2`.
 pub(crate) fn name_columns<'a>(header: impl IntoIterator<Item = &'a [u8]>) -> Vec<String> {
@@ -53,9 +53,7 @@ pub(crate) fn find_column(
         .ok_or_else(|| Problem::NoSuchColumn { wanted: wanted.into(), found: columns.to_vec() })?;
     let second = format!("{}#2", columns[found]);
     if columns.contains(&second) {
-        notes.add(format_args!(
-            "several columns are called {wanted:?}; read the first (the next is {second:?})"
-        ));
+        notes.add(Remark::RepeatedColumn { wanted: wanted.into(), next: second });
     }
     Ok(found)
 }
@@ -106,15 +104,11 @@ pub(crate) fn note_header(
     notes: &Notes,
 ) {
     if had_title {
-        notes.add(format_args!(
-            "took line {line} for the header, under a title; --skip-rows overrides that"
-        ));
+        notes.add(Remark::HeaderUnderTitle { line });
     }
     let is_named = names_column(header, header.len(), wanted);
     if !is_named && (header.len() == 1 || is_number(&header[0])) {
         let first = String::from_utf8_lossy(&header[0]);
-        notes.add(format_args!(
-            "took \"{first:.40}\" for a column name; give --no-header if it is a value"
-        ));
+        notes.add(Remark::HeaderMayBeValue(first.into()));
     }
 }

@@ -25,25 +25,21 @@ pub enum Problem {
     Missing,
     /// Reading failed.
     #[error("cannot be read: {0}")]
-    Io(io::Error),
+    Io(#[source] io::Error),
     /// A folder was given where one file is needed.
     #[error("this is a folder; name a file in it")]
     Folder,
     /// A file does not lie under the root that names are relative to.
-    #[error("this is not under {0}; give a --root that holds it")]
+    #[error("this is not under {0}")]
     OutsideRoot(String),
     /// A table of baskets does not have exactly two columns.
-    #[error("name the columns of baskets and items, with --basket and --item")]
+    #[error("it is not clear which columns hold the baskets and the items")]
     BasketColumnsNeeded,
     /// The content is neither text nor a known format.
-    #[error(
-        "this is binary data in no known format; if it is text, give --encoding or --input-format"
-    )]
+    #[error("this is binary data in no known format")]
     Binary,
     /// Text has a NUL byte.
-    #[error(
-        "there is a NUL byte, which text cannot hold; remove it, or for UTF-16 give --encoding"
-    )]
+    #[error("there is a NUL byte, which text cannot hold")]
     Nul,
     /// A JSON field that was asked for holds an object.
     #[error("{field:?} holds an object; name one of its fields, such as {inner:?}")]
@@ -68,7 +64,7 @@ pub enum Problem {
         cause: String,
     },
     /// The bytes are not valid in the encoding in use.
-    #[error("the text is not valid {0}; name its encoding with --encoding")]
+    #[error("the text is not valid {0}")]
     Encoding(&'static str),
     /// A quoted field never ends.
     #[error("a quoted field starts here and never ends; close it, or double the quote")]
@@ -82,7 +78,7 @@ pub enum Problem {
         found: Vec<String>,
     },
     /// The table has several columns, and none was named.
-    #[error("name a column, as in FILE:COLUMN, or give --input-format lines; the columns are {}", Names(.0))]
+    #[error("name a column, as in FILE:COLUMN; the columns are {}", Names(.0))]
     ColumnNeeded(Vec<String>),
     /// A value has two readings, and its column does not settle which.
     #[error("{value:?} could be {readings}, and its column does not settle which; {fix}")]
@@ -153,7 +149,11 @@ impl fmt::Display for Error {
     }
 }
 
-impl std::error::Error for Error {}
+impl std::error::Error for Error {
+    fn source(&self) -> Option<&(dyn std::error::Error + 'static)> {
+        Some(&self.problem)
+    }
+}
 
 struct Names<'a>(&'a [String]);
 

@@ -8,6 +8,8 @@ use std::{
     },
 };
 
+use crate::note::{Note, Remark};
+
 /// Counts the bytes read and collects notes on what was guessed. Clones share one tally.
 #[derive(Clone, Debug, Default)]
 pub struct Monitor(Arc<Tally>);
@@ -15,7 +17,7 @@ pub struct Monitor(Arc<Tally>);
 #[derive(Debug, Default)]
 struct Tally {
     bytes: AtomicU64,
-    notes: Mutex<BTreeSet<String>>,
+    notes: Mutex<BTreeSet<Note>>,
 }
 
 impl Monitor {
@@ -26,13 +28,24 @@ impl Monitor {
 
     /// Leaves a note for the user. Repeats are dropped.
     pub fn note(&self, note: String) {
+        self.add(Note { file: None, remark: Remark::Text(note) });
+    }
+
+    /// Leaves a note that was taken from another monitor. Repeats are dropped.
+    pub fn add(&self, note: Note) {
         self.0.notes.lock().unwrap_or_else(PoisonError::into_inner).insert(note);
     }
 
-    /// The notes so far, sorted so that threads do not change their order.
-    pub fn take_notes(&self) -> Vec<String> {
+    /// The notes so far, sorted so that threads do not change their order. [`Note`] has an example.
+    pub fn take(&self) -> Vec<Note> {
         let mut notes = self.0.notes.lock().unwrap_or_else(PoisonError::into_inner);
         std::mem::take(&mut *notes).into_iter().collect()
+    }
+
+    /// The same notes as text, sorted.
+    pub fn take_notes(&self) -> Vec<String> {
+        let notes: BTreeSet<String> = self.take().iter().map(Note::to_string).collect();
+        notes.into_iter().collect()
     }
 
     pub(crate) fn advance(&self, bytes: u64) {
@@ -48,7 +61,7 @@ pub(crate) struct Notes {
 }
 
 impl Notes {
-    pub(crate) fn add(&self, note: impl std::fmt::Display) {
-        self.monitor.note(format!("{}: {note}", self.file));
+    pub(crate) fn add(&self, remark: Remark) {
+        self.monitor.add(Note { file: Some(self.file.clone()), remark });
     }
 }

@@ -11,6 +11,7 @@ use crate::{
     batches::Batches,
     clean::survey,
     monitor::Notes,
+    note::Remark,
     parser::Syntax,
     records::Opened,
     stream::{Rereadable, Stream},
@@ -186,7 +187,7 @@ fn check_plain_json(
     let is_named_json = name.split('.').skip(1).any(|part| part.eq_ignore_ascii_case("json"));
     match (format, first_mark(head).filter(|_| is_named_json)) {
         (Format::Lines, Some(b'[' | b'{')) => {
-            notes.add(format_args!("read as plain lines; to read it as JSON, {ADVICE}"));
+            notes.add(Remark::JsonAsLines);
         }
         (Format::Csv, Some(b'[')) => {
             return Err(Problem::malformed("JSON Lines", format!("it is a list; {ADVICE}")));
@@ -219,10 +220,5 @@ fn read_sketch(stream: Stream, is_base64: bool) -> Result<Vec<u8>, Problem> {
     if !is_base64 {
         return Ok(bytes);
     }
-    STANDARD.decode(base64_letters(&bytes)).map_err(|cause| {
-        Problem::malformed(
-            "Base64",
-            format!("{cause}; if these are plain values, give --input-format lines"),
-        )
-    })
+    STANDARD.decode(base64_letters(&bytes)).map_err(|cause| Problem::malformed("Base64", cause))
 }

@@ -30,6 +30,27 @@ pub struct Options {
     pub(crate) lists: bool,
 }
 
+impl Options {
+    /// Reads a delimiter as a user gives it: the character itself, `tab` or `\t`.
+    ///
+    /// ```
+    /// assert_eq!(vesica_input::Options::parse_delimiter("tab"), Ok(b'\t'));
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// If it is not one ASCII character, or is a quote or a line end.
+    pub fn parse_delimiter(text: &str) -> Result<u8, ParseError> {
+        match text.as_bytes() {
+            b"tab" | b"\\t" => Ok(b'\t'),
+            &[byte] if !b"\"\r\n\0".contains(&byte) => Ok(byte),
+            _ => Err(ParseError::new(
+                "expected one ASCII character, other than a quote or a line end",
+            )),
+        }
+    }
+}
+
 /// A format of values.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]

@@ -6,6 +6,7 @@ use crate::{
     Cleaner, Error, Options, Problem,
     clean::{Conventions, has_return, trim},
     monitor::Notes,
+    note::Remark,
     text::{Splitter, json, line_ends},
 };
 
@@ -176,9 +177,7 @@ impl Parser {
     pub(crate) fn finish(&self) -> Result<(), Error> {
         let line = self.first_overlong_row.load(Relaxed);
         if line != u64::MAX && !self.reads_whole_rows {
-            self.notes.add(format_args!(
-                "line {line} has more cells than the header; such cells are not read"
-            ));
+            self.notes.add(Remark::OverlongRow { line });
         }
         match &self.syntax {
             Syntax::Json(selection) => selection.finish(&self.notes),

@@ -30,18 +30,10 @@ impl Conventions {
             readings,
             fix,
         };
-        let date = settle(date, dates).ok_or_else(|| {
-            ambiguous(
-                "day-first or month-first",
-                "write dates as YYYY-MM-DD, or leave date out of --normalize",
-            )
-        })?;
-        let number = settle(number, numbers).ok_or_else(|| {
-            ambiguous(
-                "a decimal or a group of thousands",
-                "drop the separators, or leave number out of --normalize",
-            )
-        })?;
+        let date = settle(date, dates)
+            .ok_or_else(|| ambiguous("day-first or month-first", "write dates as YYYY-MM-DD"))?;
+        let number = settle(number, numbers)
+            .ok_or_else(|| ambiguous("a decimal or a group of thousands", "drop the separators"))?;
         Ok(date.or(number))
     }
 }

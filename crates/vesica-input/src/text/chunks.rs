@@ -5,7 +5,9 @@ use std::io::Read;
 use memchr::{memchr, memchr_iter, memrchr};
 
 use super::quoting::{Quoting, Scan};
-use crate::{Batch, Error, Problem, limits::MAX_RECORD_BYTES, monitor::Notes, stream::Reader};
+use crate::{
+    Batch, Error, Problem, limits::MAX_RECORD_BYTES, monitor::Notes, note::Remark, stream::Reader,
+};
 
 /// Small enough that a batch is still in the cache when it is parsed.
 const BATCH_BYTES: usize = 256 << 10;
@@ -70,7 +72,7 @@ impl Chunks {
                 scan.stray.filter(|_| !std::mem::replace(&mut self.has_stray_quote, true))
             {
                 let line = self.line + count_lines(&text[..at]);
-                self.notes.add(format_args!("a quote on line {line} makes one cell of several lines, and closes in mid-field; if it is a stray, rows were lost"));
+                self.notes.add(Remark::StrayQuote { line });
             }
             match (scan.end, scan.open) {
                 (Some(end), _) => break end,

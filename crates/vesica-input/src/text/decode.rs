@@ -11,6 +11,7 @@ use encoding_rs::{Decoder, DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE, W
 use crate::{
     Options, Problem,
     monitor::Notes,
+    note::Remark,
     stream::{Reader, Stream, prepend},
 };
 
@@ -31,7 +32,7 @@ pub(crate) fn decode(
     });
     let known = marked.or(options.encoding.map(|encoding| encoding.0)).or_else(|| {
         let encoding = unmarked_utf16(&stream.head)?;
-        notes.add(format_args!("read as {}, a guess; --encoding overrides it", encoding.name()));
+        notes.add(Remark::GuessedUtf16(encoding.name()));
         Some(encoding)
     });
     match known {
@@ -108,7 +109,7 @@ fn guess(evidence: &[u8], notes: &Notes) -> &'static Encoding {
         invalid += usize::from(!chunk.invalid().is_empty());
     }
     if valid >= invalid {
-        notes.add("read as UTF-8, keeping some invalid bytes as they are; --encoding overrides it");
+        notes.add(Remark::KeptInvalidBytes);
         return UTF_8;
     }
     let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
@@ -117,10 +118,7 @@ fn guess(evidence: &[u8], notes: &Notes) -> &'static Encoding {
     if encoding.is_single_byte() && is_ordinary_western(evidence) {
         encoding = WINDOWS_1252;
     }
-    notes.add(format_args!(
-        "not UTF-8; read as {}, a guess; --encoding overrides it",
-        encoding.name()
-    ));
+    notes.add(Remark::GuessedEncoding(encoding.name()));
     encoding
 }
 

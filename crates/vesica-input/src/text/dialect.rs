@@ -9,6 +9,7 @@ use crate::{
     clean::trim,
     columns::{find_column, name_columns, names_column, note_header, title_rows},
     monitor::Notes,
+    note::Remark,
     parser::Syntax,
     records::Opened,
 };
@@ -140,10 +141,7 @@ fn guess_delimiter(
     scores.sort_by_key(|&(score, _)| std::cmp::Reverse(score));
     let &(best, delimiter) = scores.first()?;
     if scores.get(1).is_some_and(|(second, _)| (second.0, second.1) == (best.0, best.1)) {
-        notes.add(format_args!(
-            "split at {:?}, a guess; --delimiter overrides it",
-            char::from(delimiter)
-        ));
+        notes.add(Remark::GuessedDelimiter(delimiter.into()));
     }
     Some(delimiter)
 }

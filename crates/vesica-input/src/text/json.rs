@@ -15,6 +15,7 @@ use crate::{
     columns::same_name,
     limits::MAX_COLUMNS,
     monitor::Notes,
+    note::Remark,
     parser::{Span, Syntax},
     records::Opened,
 };
@@ -133,7 +134,7 @@ impl Selection {
     /// Reports what can be known only after the last line.
     pub(crate) fn finish(&self, notes: &Notes) -> Result<(), Error> {
         if self.has_lists.load(Relaxed) {
-            notes.add("each JSON list is read as one value, its text");
+            notes.add(Remark::ListAsText);
         }
         let missing = self.only.as_ref().filter(|_| !self.has_any.load(Relaxed));
         missing.map_or(Ok(()), |field| {

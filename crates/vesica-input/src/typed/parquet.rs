@@ -19,6 +19,7 @@ use crate::{
     columns::{find_column, name_columns},
     limits::{self, MAX_RECORD_BYTES},
     monitor::Notes,
+    note::Remark,
     parser::{Span, Syntax},
     records::Opened,
 };
@@ -43,8 +44,7 @@ pub(super) fn open(path: &Path, wanted: Option<&str>, notes: &Notes) -> Result<O
     let mut names = name_columns(paths.iter().map(String::as_bytes));
     let note_lists = || {
         if let Some(&list) = lists.first() {
-            notes
-                .add(format_args!("lists and maps, such as {}, are not read", leaves[list].path()));
+            notes.add(Remark::ListsUnread(leaves[list].path().to_string()));
         }
     };
     if let Some(wanted) = wanted {

@@ -13,6 +13,7 @@ use crate::{
     columns::{find_column, name_columns, note_header, title_rows},
     limits::{self, MAX_COLUMNS},
     monitor::Notes,
+    note::Remark,
     parser::Syntax,
     records::Opened,
 };
@@ -57,7 +58,7 @@ fn read_sheet(path: &Path, notes: &Notes) -> Result<Rows, Problem> {
     let sheets = workbook.sheet_names();
     let first = sheets.first().ok_or_else(|| malformed("it has no sheet"))?;
     if sheets.len() > 1 {
-        notes.add(format_args!("read only the first of its {} sheets, {first:?}", sheets.len()));
+        notes.add(Remark::OneSheetOfMany { sheets: sheets.len(), name: first.clone() });
     }
     let mut reader = workbook.worksheet_cells_reader(first).map_err(malformed)?;
     let mut rows = Rows::new();
