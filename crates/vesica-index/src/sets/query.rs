@@ -24,6 +24,11 @@ impl Query {
         let sketch = Sketch::from_hashes(crate::Hasher::default().scheme(), HASH_LIMIT, hashes);
         Self { sketch: sketch.expect("the hashes ascend below the limit"), scheme: None }
     }
+
+    /// How its values were hashed, if it was made from a sketch.
+    pub fn scheme(&self) -> Option<Scheme> {
+        self.scheme
+    }
 }
 
 /// A sampled query is compared with each set at the lower of their two thresholds.

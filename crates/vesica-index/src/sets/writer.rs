@@ -128,6 +128,15 @@ impl SetWriter {
         Ok(())
     }
 
+    /// Whether an earlier commit has a set of this name that is still there.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Damaged`] if a page of names fails its checksum.
+    pub fn contains(&self, name: &str) -> Result<bool, Error> {
+        Ok(find(&self.segments, name)?.is_some())
+    }
+
     /// The names that start with `prefix`, among the sets of earlier commits that are still there.
     /// It takes time in proportion to their number, and not to the size of the index.
     ///
@@ -139,7 +148,9 @@ impl SetWriter {
     /// writer.add("a.csv:id", &[1])?;
     /// writer.add("b.csv:id", &[2])?;
     /// writer.commit()?;
-    /// assert_eq!(SetWriter::open(&folder)?.names_starting_with("a.csv:")?, ["a.csv:id"]);
+    /// let writer = SetWriter::open(&folder)?;
+    /// assert_eq!(writer.names_starting_with("a.csv:")?, ["a.csv:id"]);
+    /// assert!(writer.contains("a.csv:id")? && !writer.contains("a.csv")?);
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     ///
