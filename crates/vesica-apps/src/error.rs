@@ -1,10 +1,15 @@
 //! What can go wrong in an application.
 
+use std::{io, path::PathBuf};
+
+use crate::advice::{Remedy, Setting};
+
 /// An error of one of the layers below, or a request that makes no sense.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
     /// A file could not be read.
+    #[cfg(feature = "input")]
     #[error(transparent)]
     Input(#[from] vesica_input::Error),
     /// An index could not be read or written.
@@ -30,7 +35,7 @@ pub enum Error {
         source: vesica_hash::Mismatch,
     },
     /// Two sets have the same name.
-    #[error("two sets are named {0:?}; give --root, so that names include their folders")]
+    #[error("two sets are named {0:?}")]
     DuplicateName(String),
     /// A setting is misspelled.
     #[error(transparent)]
@@ -38,6 +43,100 @@ pub enum Error {
     /// A parameter is not valid, or does not suit the data.
     #[error("{0}")]
     Invalid(&'static str),
+    /// A set is larger than the universe that it is said to lie in.
+    #[error("{set}: it has at least {least} values, more than a universe of {universe}")]
+    OutsideUniverse {
+        /// The set.
+        set: String,
+        /// The fewest values that it can have.
+        least: u64,
+        /// The size of the universe.
+        universe: u64,
+    },
+    /// Copies are to be counted, and this saved sketch does not count them.
+    #[error("{0}: this sketch has no counters")]
+    NotCounted(String),
+    /// Text that should be one word of a corpus is several.
+    #[error("{text:?} is {} words in this corpus; give one of {}", words.len(), words.join(", "))]
+    NotOneWord {
+        /// The text.
+        text: String,
+        /// Its words.
+        words: Vec<String>,
+    },
+    /// A search by a share has a threshold above 1.
+    #[error("a share cannot be above 1")]
+    ThresholdIsNoShare,
+    /// A gap is too long for sketches with one part for each shift.
+    #[error("shifted sketches answer gaps up to {most}, not {gap}")]
+    TooFarToShift {
+        /// The gap.
+        gap: u64,
+        /// The longest that they answer.
+        most: u64,
+    },
+    /// The rows of this file cannot be copied as text.
+    #[error("{0}: only text can be copied without its duplicates; save it as CSV or JSON Lines")]
+    NotText(String),
+    /// The output would destroy an input.
+    #[error("{}: this is one of the inputs; write to another file", .0.display())]
+    OutputIsInput(PathBuf),
+    /// A file could not be written. One that was there is as it was.
+    #[error("{}: cannot be written: {source}", path.display())]
+    Write {
+        /// The file.
+        path: PathBuf,
+        /// What the system said.
+        source: io::Error,
+    },
+    /// The writer that the caller passed has failed.
+    #[error("the output cannot be written: {0}")]
+    Output(#[source] io::Error),
+}
+
+impl Error {
+    /// What to change, if a setting can help.
+    ///
+    /// ```
+    /// use vesica_apps::{Error, advice::Setting};
+    ///
+    /// let remedy = Error::DuplicateName("a.csv:id".into()).remedy().unwrap();
+    /// assert_eq!(remedy.settings(), [Setting::Root]);
+    /// ```
+    pub fn remedy(&self) -> Option<Remedy> {
+        Some(match self {
+            #[cfg(feature = "input")]
+            Self::Input(error) => return Remedy::for_problem(&error.problem),
+            Self::DuplicateName(_) => {
+                Remedy::new("give {}, so that names include their folders", [Setting::Root])
+            }
+            Self::NotCounted(_) => {
+                Remedy::new("sketch the values again with {}", [Setting::Counted])
+            }
+            Self::ThresholdIsNoShare => {
+                Remedy::new("lower {}, or give {}", [Setting::Threshold, Setting::By("overlap")])
+            }
+            Self::TooFarToShift { .. } => Remedy::new("use {}", [Setting::Method("blocks")]),
+            _ => return None,
+        })
+    }
+
+    /// The error and its remedy, with each setting as `word` puts it.
+    pub fn worded(&self, word: impl Fn(&Setting) -> String) -> String {
+        Remedy::after(self, self.remedy(), word)
+    }
+
+    /// Whether the request is at fault, whatever the data.
+    pub fn is_misuse(&self) -> bool {
+        matches!(
+            self,
+            Self::Invalid(_)
+                | Self::NotOneWord { .. }
+                | Self::ThresholdIsNoShare
+                | Self::TooFarToShift { .. }
+                | Self::OutputIsInput(_)
+        )
+    }
 }
 
 impl From<vesica_estimate::Error> for Error {

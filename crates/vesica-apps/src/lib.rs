@@ -1,20 +1,35 @@
 #![doc = include_str!("../README.md")]
 #![forbid(unsafe_code)]
 
+pub mod advice;
+#[cfg(feature = "store")]
 pub mod assoc;
 pub mod dedup;
 mod error;
+#[cfg(feature = "input")]
 pub mod indexing;
 pub mod itemsets;
+#[cfg(feature = "input")]
 pub mod joins;
+pub mod merging;
 pub mod near;
+#[cfg(feature = "input")]
+pub mod output;
+#[cfg(feature = "input")]
+pub mod overlap;
+#[cfg(feature = "store")]
 pub mod plan;
+#[cfg(feature = "store")]
 pub mod related;
+pub mod sizing;
+#[cfg(feature = "input")]
 pub mod sketching;
+#[cfg(feature = "input")]
+pub mod words;
 
+pub use advice::{Note, Noted};
 pub use error::Error;
+#[cfg(feature = "input")]
+pub use vesica_input as input;
 // The crates whose types these functions take and return.
-pub use {
-    vesica_estimate as estimate, vesica_index as index, vesica_input as input,
-    vesica_sketch as sketch,
-};
+pub use {vesica_estimate as estimate, vesica_index as index, vesica_sketch as sketch};

@@ -3,8 +3,8 @@
 use std::{collections::BTreeMap, str::FromStr};
 
 use rayon::prelude::*;
+use vesica_hash::ParseError;
 use vesica_index::{Corpus, Term, TermSearcher};
-use vesica_input::ParseError;
 use vesica_sketch::{
     Confidence, Estimate,
     gapped::{BlockIndex, Gaps, ShiftedIndex, ShiftedSketch, Shifts},
@@ -30,6 +30,23 @@ pub enum Rank {
     Count,
     /// [`Related::lift`], so that the commonest words do not always win.
     Lift,
+}
+
+impl Rank {
+    /// The [`RelatedQuery::min_count`] that suits it. By lift, a rare word would win on one chance
+    /// meeting.
+    ///
+    /// ```
+    /// use vesica_apps::related::Rank;
+    ///
+    /// assert!(Rank::Lift.min_count() > Rank::Count.min_count());
+    /// ```
+    pub fn min_count(self) -> u64 {
+        match self {
+            Self::Count => 1,
+            Self::Lift => 5,
+        }
+    }
 }
 
 impl FromStr for Rank {

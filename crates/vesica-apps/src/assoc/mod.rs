@@ -3,16 +3,18 @@
 mod pairs;
 
 pub use pairs::{PairQuery, top_pairs};
+use strum::VariantArray;
 use vesica_estimate::{MAX_WAYS, Measures, marked_count};
+use vesica_hash::ParseError;
 use vesica_index::Corpus;
-use vesica_input::ParseError;
 use vesica_kernels::Kernels;
 use vesica_sketch::{Confidence, Estimate, Estimator, Permutation, PostingsSketch};
 
-use crate::Error;
+use crate::{Error, Note};
 
 /// A measure of association.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, strum::IntoStaticStr, VariantArray)]
+#[strum(serialize_all = "snake_case")]
 #[non_exhaustive]
 pub enum Measure {
     /// See [`Measures::jaccard`].
@@ -24,6 +26,7 @@ pub enum Measure {
     /// See [`Measures::pmi`].
     Pmi,
     /// See [`Measures::log_likelihood_ratio`].
+    #[strum(serialize = "llr")]
     LogLikelihoodRatio,
     /// See [`Measures::chi_square`].
     ChiSquare,
@@ -31,23 +34,22 @@ pub enum Measure {
 
 impl Measure {
     /// Every measure.
-    pub const ALL: &[Self] = &[
-        Self::Jaccard,
-        Self::Cosine,
-        Self::Dice,
-        Self::Pmi,
-        Self::LogLikelihoodRatio,
-        Self::ChiSquare,
-    ];
+    pub const ALL: &[Self] = Self::VARIANTS;
 
     /// The name that [`FromStr`](std::str::FromStr) takes.
     pub fn name(self) -> &'static str {
-        ["jaccard", "cosine", "dice", "pmi", "llr", "chi_square"][self as usize]
+        self.into()
     }
 
     fn of(self, all: &Measures) -> Estimate {
-        [all.jaccard, all.cosine, all.dice, all.pmi, all.log_likelihood_ratio, all.chi_square]
-            [self as usize]
+        match self {
+            Self::Jaccard => all.jaccard,
+            Self::Cosine => all.cosine,
+            Self::Dice => all.dice,
+            Self::Pmi => all.pmi,
+            Self::LogLikelihoodRatio => all.log_likelihood_ratio,
+            Self::ChiSquare => all.chi_square,
+        }
     }
 }
 
@@ -98,6 +100,11 @@ pub fn associate(
 }
 
 impl Association {
+    /// What its user should know: that so many words got the weaker estimator.
+    pub fn note(&self) -> Option<Note> {
+        (self.terms.len() > MAX_WAYS && !self.together.exact).then_some(Note::TooManyWordsToFit)
+    }
+
     fn new(terms: Vec<String>, documents: Vec<u64>, together: Estimate, universe: u64) -> Self {
         let (margins, universe) =
             (documents.iter().map(|&count| count as f64).collect::<Vec<_>>(), universe as f64);

@@ -3,15 +3,21 @@
 //! Banded MinHash proposes pairs, and each link is then checked on the documents' whole sets.
 
 mod groups;
+#[cfg(feature = "input")]
 mod read;
+#[cfg(feature = "input")]
+mod write;
 
 use groups::Groups;
 use rayon::prelude::*;
+#[cfg(feature = "input")]
 pub use read::{Document, Unit, read};
 use vesica_hash::mix64;
 use vesica_index::Threshold;
 use vesica_kernels::Kernels;
 use vesica_sketch::{Hasher, KeyType, MinHasher};
+#[cfg(feature = "input")]
+pub use write::{Rereadable, write_kept};
 
 use crate::Error;
 
@@ -89,6 +95,23 @@ pub fn group(
         }
     }
     Ok(groups.into_lists())
+}
+
+/// For each of `len` documents, whether it is kept when each group keeps only its first member.
+///
+/// ```
+/// assert_eq!(vesica_apps::dedup::keep_first(&[vec![0, 2]], 3), [true, true, false]);
+/// ```
+///
+/// # Panics
+///
+/// If a group has a member that is not below `len`.
+pub fn keep_first(groups: &[Vec<usize>], len: usize) -> Vec<bool> {
+    let mut is_kept = vec![true; len];
+    for &later in groups.iter().flat_map(|group| group.iter().skip(1)) {
+        is_kept[later] = false;
+    }
+    is_kept
 }
 
 /// The bands, and the rows in each: the longest bands that seldom miss a pair at the threshold.

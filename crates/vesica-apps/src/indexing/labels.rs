@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use vesica_index::{SetSettings, SetWriter};
-use vesica_input::{Hasher, KeyType, Options, SetReader, Tokens};
+use vesica_input::{Hasher, KeyType, Normalization, Options, SetReader, Tokens};
 
 use crate::{Error, sketching::scheme_of};
 
@@ -41,6 +41,30 @@ pub fn mark_values(writer: &mut SetWriter) {
 /// Whether an index holds such values.
 pub fn holds_values(settings: &SetSettings) -> bool {
     settings.labels.contains_key(HAS_COLUMNS)
+}
+
+/// Checks that the key type and the folds that a user asked for are the index's own.
+///
+/// ```
+/// use vesica_apps::{indexing, input::{KeyType, SetReader}};
+///
+/// let of_text = indexing::settings_for(&SetReader::default());
+/// assert!(indexing::check_reading(&of_text, Some(KeyType::Int), None).is_err());
+/// ```
+///
+/// # Errors
+///
+/// [`vesica_index::Error::Mismatch`] if they are not.
+pub fn check_reading(
+    settings: &SetSettings,
+    keys: Option<KeyType>,
+    folds: Option<Normalization>,
+) -> Result<(), Error> {
+    let own = settings.scheme;
+    let asked = own
+        .with_keys(keys.unwrap_or(own.keys))
+        .with_normalization(folds.unwrap_or(own.normalization));
+    Ok(own.combine(asked).map(drop).map_err(vesica_index::Error::from)?)
 }
 
 /// A reader that splits, folds and hashes as an index's did. `hasher` is needed for a keyed hash.

@@ -2,8 +2,12 @@
 
 mod corpus;
 mod labels;
+mod removal;
+mod search;
 mod sets;
 
 pub use corpus::{add_documents, corpus_words};
-pub use labels::{holds_values, labels_for, mark_values, reader_for, settings_for};
+pub use labels::{check_reading, holds_values, labels_for, mark_values, reader_for, settings_for};
+pub use removal::remove_sets;
+pub use search::{note_on_text_query, search_for, theta_notes};
 pub use sets::{add_sets, hash_query_value, read_query};

@@ -7,8 +7,8 @@ mod rules;
 use std::{ops::ControlFlow, str::FromStr};
 
 pub use rules::Rule;
+use vesica_hash::ParseError;
 use vesica_index::Threshold;
-use vesica_input::ParseError;
 
 use crate::Error;
 

@@ -9,7 +9,7 @@ use rayon::prelude::*;
 use vesica_index::Threshold;
 use vesica_sketch::{Confidence, Estimate, Estimator};
 
-use crate::Error;
+use crate::{Error, Note, Noted};
 
 /// One column whose values lie, wholly or mostly, in another.
 #[derive(Clone, Copy, Debug)]
@@ -23,6 +23,65 @@ pub struct Join<'a> {
     pub containment: Estimate,
     /// From 0 to 1: how much this looks like a foreign key. It is a ranking, not a probability.
     pub score: f64,
+}
+
+/// Which joins to return.
+///
+/// ```
+/// use vesica_apps::{input::{Location, Options, Sources}, joins};
+///
+/// let folder = tempfile::tempdir()?;
+/// std::fs::write(folder.path().join("cities.csv"), "id,name\n7,Oslo\n8,Lima\n")?;
+/// std::fs::write(folder.path().join("people.csv"), "name,city_id\nAda,7\nBo,7\n")?;
+/// let files = Sources::find(&[Location::file(folder.path())], None).files;
+/// let (columns, _) = joins::profile(&files, &Options::default())?;
+/// let found = joins::JoinQuery::default().find(&columns)?.result;
+/// assert_eq!(found[0].from.name(), "people.csv:city_id");
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct JoinQuery {
+    /// The least containment. By default a half.
+    pub threshold: Threshold,
+    /// The least score.
+    pub min_score: f64,
+    /// The most joins. By default 100.
+    pub top: usize,
+    /// The level of the intervals.
+    pub confidence: Confidence,
+}
+
+impl Default for JoinQuery {
+    fn default() -> Self {
+        Self {
+            threshold: Threshold::HALF,
+            min_score: 0.0,
+            top: 100,
+            confidence: Confidence::default(),
+        }
+    }
+}
+
+impl JoinQuery {
+    /// The best joins among `columns`, with a note if there are more, or no column at all.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`find`].
+    pub fn find<'a>(&self, columns: &'a [Column]) -> Result<Noted<Vec<Join<'a>>>, Error> {
+        // One more than is wanted shows whether any are left out.
+        let mut joins = find(columns, self.threshold, self.top.saturating_add(1), self.confidence)?;
+        joins.retain(|join| join.score >= self.min_score);
+        let mut notes = Vec::new();
+        if joins.len() > self.top {
+            joins.pop();
+            notes.push(Note::MoreJoins { shown: self.top });
+        } else if columns.is_empty() {
+            notes.push(Note::NoTable);
+        }
+        Ok(Noted { result: joins, notes })
+    }
 }
 
 /// The `top` best pairs of columns whose containment reaches `threshold`.

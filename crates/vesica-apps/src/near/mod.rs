@@ -1,41 +1,20 @@
 //! Pairs within a distance: of integers, of times, or of a corpus's words.
 
+mod sketch;
+#[cfg(feature = "input")]
 mod ticks;
 
-use std::str::FromStr;
-
+pub use sketch::{GapSketch, Method};
+#[cfg(feature = "input")]
 pub use ticks::{Distance, Ticks};
+#[cfg(feature = "store")]
 use vesica_index::Corpus;
-use vesica_input::ParseError;
 use vesica_sketch::{
-    Confidence, DEFAULT_SEED, Estimate, MAX_K,
-    gapped::{BlockSketch, Gaps, Positions, ShiftedSketch, Shifts},
+    Confidence, DEFAULT_SEED, Estimate,
+    gapped::{Gaps, Positions},
 };
 
 use crate::Error;
-
-/// Which sketch estimates the pairs.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Method {
-    /// One [`BlockSketch`] of k entries.
-    #[default]
-    Blocks,
-    /// A [`ShiftedSketch`] with k entries for each shift.
-    Shifted,
-}
-
-impl FromStr for Method {
-    type Err = ParseError;
-
-    fn from_str(name: &str) -> Result<Self, ParseError> {
-        match name {
-            "blocks" => Ok(Self::Blocks),
-            "shifted" => Ok(Self::Shifted),
-            _ => Err(ParseError::new("the choices are blocks and shifted")),
-        }
-    }
-}
 
 /// A request for an estimate from sketches.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -56,9 +35,12 @@ impl Sampling {
     }
 
     /// What was asked, or for a corpus that keeps only sketches, all that it keeps.
+    #[cfg(feature = "store")]
     pub(crate) fn for_corpus(asked: Option<Self>, corpus: &Corpus) -> Option<(Self, u64)> {
         let sampling =
-            asked.or((!corpus.is_exact()).then(|| Self::new(MAX_K, Method::Blocks, None)))?;
+            asked
+                .or((!corpus.is_exact())
+                    .then(|| Self::new(vesica_sketch::MAX_K, Method::Blocks, None)))?;
         Some((sampling, sampling.seed.unwrap_or(corpus.settings().seed)))
     }
 }
@@ -71,9 +53,9 @@ pub struct Near(Kind);
 enum Kind {
     Exact([Positions; 2]),
     /// Positions within documents, which no gap may span.
+    #[cfg(feature = "store")]
     Words([Positions; 2]),
-    Blocks(Box<[BlockSketch; 2]>),
-    Shifted([ShiftedSketch; 2]),
+    Sketches(Box<[GapSketch; 2]>),
 }
 
 impl Near {
@@ -87,20 +69,12 @@ impl Near {
             return Ok(Self(Kind::Exact([a, b])));
         };
         let seed = seed.unwrap_or(DEFAULT_SEED);
-        Ok(Self(match method {
-            Method::Blocks => Kind::Blocks(
-                [BlockSketch::new(&a, max_gap, k, seed)?, BlockSketch::new(&b, max_gap, k, seed)?]
-                    .into(),
-            ),
-            Method::Shifted => {
-                let sketch =
-                    |positions| ShiftedSketch::new(positions, Shifts::Root, max_gap, k, seed);
-                Kind::Shifted([sketch(&a)?, sketch(&b)?])
-            }
-        }))
+        let sketch = |positions| GapSketch::new(positions, method, max_gap, k, seed);
+        Ok(Self(Kind::Sketches([sketch(&a)?, sketch(&b)?].into())))
     }
 
     /// Two words of a corpus. A word that it lacks has no positions.
+    #[cfg(feature = "store")]
     pub fn of_words(
         corpus: &Corpus,
         words: [&str; 2],
@@ -112,9 +86,10 @@ impl Near {
         let positions = || Ok::<_, Error>([corpus.positions(a)?, corpus.positions(b)?]);
         match Sampling::for_corpus(sampling, corpus) {
             None => Ok(Self(Kind::Words(positions()?))),
-            Some((Sampling { k, method: Method::Blocks, .. }, seed)) => Ok(Self(Kind::Blocks(
-                [corpus.gap_sketch(a, k, seed)?, corpus.gap_sketch(b, k, seed)?].into(),
-            ))),
+            Some((Sampling { k, method: Method::Blocks, .. }, seed)) => {
+                let stored = |term| corpus.gap_sketch(term, k, seed).map(GapSketch::Blocks);
+                Ok(Self(Kind::Sketches([stored(a)?, stored(b)?].into())))
+            }
             Some((sampling, seed)) => Self::of_positions(
                 positions()?,
                 corpus.settings().max_gap.into(),
@@ -127,13 +102,13 @@ impl Near {
     pub fn pairs(&self, gaps: Gaps, confidence: Confidence) -> Result<Estimate, Error> {
         Ok(match &self.0 {
             Kind::Exact([a, b]) => Estimate::exact(a.pairs(b, gaps) as f64),
+            #[cfg(feature = "store")]
             Kind::Words([a, b]) => {
                 let longest = i64::from(Corpus::MAX_DOCUMENT_WORDS);
                 let within = Gaps::new(gaps.low().max(-longest), gaps.high().min(longest));
                 Estimate::exact(within.map_or(0, |gaps| a.pairs(b, gaps)) as f64)
             }
-            Kind::Blocks(sketches) => sketches[0].pairs(&sketches[1], gaps, confidence)?,
-            Kind::Shifted([a, b]) => a.pairs(b, gaps, confidence)?,
+            Kind::Sketches(sketches) => sketches[0].pairs(&sketches[1], gaps, confidence)?,
         })
     }
 

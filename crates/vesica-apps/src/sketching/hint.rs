@@ -7,6 +7,7 @@ use vesica_input::{Cleaner, Options};
 use vesica_sketch::Normalization;
 
 use super::SketchedSet;
+use crate::Note;
 
 /// A fold is tried on all the first values only if it changes one of this many.
 const PROBED_VALUES: usize = 300;
@@ -24,10 +25,19 @@ pub struct Hint {
 }
 
 impl Hint {
+    pub(crate) fn note(self, sets: [&str; 2]) -> Note {
+        let Self { folds, shared, shared_if_folded } = self;
+        Note::SpelledDifferently { sets: sets.map(String::from), folds, shared, shared_if_folded }
+    }
+
     /// The hint for two raw inputs, if there is one.
     pub fn for_pair(a: &SketchedSet, b: &SketchedSet) -> Option<Self> {
-        let (heads, in_use) = ([&a.head, &b.head], a.sketch.scheme().normalization);
-        let fewest = a.head.len().min(b.head.len());
+        Self::for_values([&a.head, &b.head], a.sketch.scheme().normalization)
+    }
+
+    /// The hint for the first values of two inputs, which already have the folds `in_use`.
+    pub(crate) fn for_values(heads: [&[Vec<u8>]; 2], in_use: Normalization) -> Option<Self> {
+        let fewest = heads[0].len().min(heads[1].len());
         let cleaner = |folds| {
             let mut options = Options::default();
             options.normalization = folds;

@@ -1,16 +1,20 @@
 //! From files and saved sketches to sketches that can be compared.
 
 mod hint;
+mod operand;
+mod saving;
 mod values;
 
 pub use hint::Hint;
+pub use operand::Operand;
 use rayon::prelude::*;
+pub use saving::{Form, Saving};
 pub use values::{count_copies, delete_copies};
 use vesica_hash::{DEFAULT_SEED, Family};
 use vesica_input::{Input, Location, Monitor, Options, Records, SetReader};
 use vesica_sketch::{AnySketch, Builder, DEFAULT_K, Hasher, KeyType, Kind, Normalization, Scheme};
 
-use crate::Error;
+use crate::{Error, Note, Noted};
 
 /// How many hashes of a raw input to keep.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -56,6 +60,14 @@ pub struct SketchedSet {
     head: Vec<Vec<u8>>,
 }
 
+impl SketchedSet {
+    /// This set, to be compared with others.
+    pub fn operand(&self) -> Operand<'_> {
+        let is_theta = self.saved_as == Some(Kind::Theta);
+        Operand { name: &self.name, sketch: &self.sketch, is_theta, head: &self.head }
+    }
+}
+
 /// An input that has been looked at.
 enum Opened {
     Saved(Vec<u8>),
@@ -66,7 +78,22 @@ enum Opened {
 
 impl Sketching {
     /// Sketches each input, on all cores. The results can be combined with each other.
+    ///
+    /// Every note goes to the options' monitor as text. [`Sketching::read`] returns them typed.
     pub fn sketch(&self, inputs: &[Location]) -> Result<Vec<SketchedSet>, Error> {
+        let Noted { result, notes } = self.read(inputs)?;
+        notes.iter().for_each(|note| self.options.monitor.note(note.to_string()));
+        Ok(result)
+    }
+
+    /// Sketches each input, on all cores. The reader's own notes go to the options' monitor.
+    /// [`Comparison`](crate::overlap::Comparison) has an example.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Input`] or [`Error::InSet`] if an input cannot be read as asked, and
+    /// [`Error::Unlike`] if two saved sketches cannot be combined.
+    pub fn read(&self, inputs: &[Location]) -> Result<Noted<Vec<SketchedSet>>, Error> {
         if inputs.iter().filter(|input| input.is_stdin()).count() > 1 {
             return Err(Error::Invalid("standard input can be read only once"));
         }
@@ -83,11 +110,7 @@ impl Sketching {
             }
             // A file's notes come when it is read, unless they may explain why it will not be.
             let keep_notes = |_: &_| {
-                options
-                    .monitor
-                    .take_notes()
-                    .into_iter()
-                    .for_each(|note| self.options.monitor.note(note))
+                options.monitor.take().into_iter().for_each(|note| self.options.monitor.add(note))
             };
             opened[i] = match Input::open(&inputs[i], &options).inspect_err(keep_notes)? {
                 Input::Sketch(bytes) => {
@@ -112,7 +135,7 @@ impl Sketching {
                 sets[i] = Some(self.load(&inputs[i], bytes, &reader)?);
             }
         }
-        let keep = self.keep.unwrap_or_else(|| keep_to_match(sets.iter().flatten()));
+        let keep = self.keep_beside(sets.iter().flatten().map(SketchedSet::operand));
         let sketch = |i: usize, records| {
             self.sketch_raw(&inputs[i], records, &reader, keep, self.distinct.contains(&i))
         };
@@ -137,15 +160,37 @@ impl Sketching {
             }
         }
         let sets: Vec<_> = sets.into_iter().flatten().collect();
-        check_alike(&sets).map(|()| sets)
+        check_alike(&sets)?;
+        let inexact = sets.iter().filter(|set| set.saved_as.is_some() && set.sketch.rate() < 1.0);
+        let notes = inexact
+            .filter(|_| self.keep == Some(Keep::All))
+            .map(|set| Note::SampleIsNotExact(set.name.clone()))
+            .collect();
+        Ok(Noted { result: sets, notes })
+    }
+
+    /// How much to keep of raw values: what was asked, or else enough for the largest of these
+    /// saved sketches.
+    pub fn keep_beside<'a>(&self, saved: impl IntoIterator<Item = Operand<'a>>) -> Keep {
+        let k = |set: Operand<'_>| match set.sketch.k() {
+            Some(k) => k,
+            None if !set.is_theta && set.sketch.rate() >= 1.0 => usize::MAX,
+            None => set.sketch.entries().clamp(DEFAULT_K, vesica_sketch::MAX_K),
+        };
+        self.keep.unwrap_or_else(|| match saved.into_iter().map(k).max() {
+            Some(usize::MAX) => Keep::All,
+            k => Keep::Smallest(k.unwrap_or(DEFAULT_K)),
+        })
     }
 
     /// How raw values are read and hashed, beside these saved sketches.
     pub fn reader(&self, saved: &[AnySketch]) -> SetReader {
-        let known = saved
-            .iter()
-            .map(AnySketch::scheme)
-            .min_by_key(|scheme| scheme.keys == KeyType::Unknown);
+        self.reader_beside(saved.iter().map(AnySketch::scheme))
+    }
+
+    /// The same beside saved sketches of these schemes.
+    pub fn reader_beside(&self, saved: impl IntoIterator<Item = Scheme>) -> SetReader {
+        let known = saved.into_iter().min_by_key(|scheme| scheme.keys == KeyType::Unknown);
         let mut reader = SetReader::default();
         reader.options = self.options.clone();
         reader.options.normalization =
@@ -156,6 +201,28 @@ impl Sketching {
             .or(known.map(|scheme| scheme.keys).filter(|&keys| keys == KeyType::Int))
             .unwrap_or(KeyType::Text);
         reader
+    }
+
+    /// Checks a saved sketch against what was asked for outright, and returns it cut to the k that
+    /// was asked for, unless it can be used as it is.
+    ///
+    /// # Errors
+    ///
+    /// [`vesica_sketch::Error::Mismatch`] if it was hashed or folded otherwise.
+    pub fn adjust(&self, saved: &AnySketch) -> Result<Option<AnySketch>, vesica_sketch::Error> {
+        let scheme = saved.scheme();
+        let asked = self
+            .hasher
+            .map_or(scheme, |hasher| hasher.scheme())
+            .with_keys(self.keys.unwrap_or(scheme.keys))
+            .with_normalization(self.normalization.unwrap_or(scheme.normalization));
+        scheme.combine(asked)?;
+        Ok(match (saved, self.keep) {
+            (AnySketch::Kmv(sketch), Some(Keep::Smallest(k))) => Some(sketch.with_k(k)?.into()),
+            (AnySketch::Kmv(sketch), Some(Keep::All)) => Some(sketch.without_k().into()),
+            (AnySketch::Counted(sketch), Some(Keep::Smallest(k))) => Some(sketch.with_k(k)?.into()),
+            _ => None,
+        })
     }
 
     fn load(
@@ -171,29 +238,10 @@ impl Sketching {
                 bytes,
                 if own.family == Family::Murmur3 { own.seed } else { DEFAULT_SEED },
             )?;
-            // What the user asked for outright must be what the sketch has.
-            let scheme = sketch.scheme();
-            let asked = self
-                .hasher
-                .map_or(scheme, |hasher| hasher.scheme())
-                .with_keys(self.keys.unwrap_or(scheme.keys));
-            scheme.combine(
-                asked.with_normalization(self.normalization.unwrap_or(scheme.normalization)),
-            )?;
-            let sketch = match (sketch, self.keep) {
-                (AnySketch::Kmv(sketch), Some(Keep::Smallest(k))) => sketch.with_k(k)?.into(),
-                (AnySketch::Kmv(sketch), Some(Keep::All)) => sketch.without_k().into(),
-                (AnySketch::Counted(sketch), Some(Keep::Smallest(k))) => sketch.with_k(k)?.into(),
-                (sketch, _) => sketch,
-            };
+            let sketch = self.adjust(&sketch)?.unwrap_or(sketch);
             Ok((sketch, Kind::of(bytes)?))
         };
         let (sketch, kind) = read().map_err(|source| Error::InSet { set: name.clone(), source })?;
-        if self.keep == Some(Keep::All) && sketch.rate() < 1.0 {
-            self.options
-                .monitor
-                .note(format!("{name}: this is a sample, so the answer cannot be exact"));
-        }
         Ok(SketchedSet { name, sketch, saved_as: Some(kind), head: Vec::new() })
     }
 
@@ -231,19 +279,6 @@ pub fn scheme_of(reader: &SetReader) -> Scheme {
 pub fn builder_for(reader: &SetReader, keep: Keep) -> Result<Builder, Error> {
     let builder = if let Keep::Smallest(k) = keep { Builder::new(k)? } else { Builder::exact() };
     Ok(builder.hasher(reader.hasher).keys(reader.keys).normalization(reader.options.normalization))
-}
-
-/// Enough for the largest of the saved sketches.
-fn keep_to_match<'a>(saved: impl Iterator<Item = &'a SketchedSet>) -> Keep {
-    let k = |set: &SketchedSet| match (set.sketch.k(), set.saved_as) {
-        (Some(k), _) => k,
-        (None, Some(Kind::Kmv)) if set.sketch.rate() >= 1.0 => usize::MAX,
-        (None, _) => set.sketch.entries().clamp(DEFAULT_K, vesica_sketch::MAX_K),
-    };
-    match saved.map(k).max() {
-        Some(usize::MAX) => Keep::All,
-        k => Keep::Smallest(k.unwrap_or(DEFAULT_K)),
-    }
 }
 
 fn check_alike(sets: &[SketchedSet]) -> Result<(), Error> {

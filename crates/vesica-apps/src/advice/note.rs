@@ -1,0 +1,155 @@
+//! What an operation says besides its result.
+
+use vesica_estimate::MAX_WAYS;
+use vesica_hash::{KeyType, Normalization};
+use vesica_sketch::MAX_K;
+
+use super::remedy::{Remedy, Setting};
+
+/// A result, and what its user should know about it.
+#[derive(Clone, Debug, PartialEq)]
+#[must_use = "the notes should reach the user"]
+pub struct Noted<T> {
+    /// The answer.
+    pub result: T,
+    /// What may make it mislead.
+    pub notes: Vec<Note>,
+}
+
+impl<T> Noted<T> {
+    /// The result, once its notes have been added to those of a larger operation.
+    pub fn add_to(self, notes: &mut Vec<Note>) -> T {
+        notes.extend(self.notes);
+        self.result
+    }
+}
+
+/// Something that was guessed, or that may make a result mislead. The [module](super) has an
+/// example.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Note {
+    /// The reader guessed something about a file.
+    #[cfg(feature = "input")]
+    #[error("{0}")]
+    Reading(vesica_input::Note),
+    /// An exact answer was asked of this saved sketch, which has left values out.
+    #[error("{0}: this is a sample, so the answer cannot be exact")]
+    SampleIsNotExact(String),
+    /// A Theta sketch has nothing in common with sets whose key type is known.
+    #[error(
+        "{set}: this Theta sketch shares nothing with the rest. Theta does not record its key type"
+    )]
+    ThetaSharesNothing {
+        /// The sketch.
+        set: String,
+        /// The key type that was not tried.
+        other_keys: KeyType,
+    },
+    /// The other sets were folded, and Theta does not record whether its values were.
+    #[error(
+        "{set}: the values of a Theta sketch cannot be folded, so only the other side was ({folds}); unless they were folded before it was made, too few will match"
+    )]
+    ThetaIsNotFolded {
+        /// The sketch.
+        set: String,
+        /// The folds of the other sets.
+        folds: Normalization,
+    },
+    /// Two inputs would share more if their spellings were folded.
+    #[error(
+        "{} and {} spell values differently (their first values would share {shared_if_folded}, not {shared})", sets[0], sets[1]
+    )]
+    SpelledDifferently {
+        /// The inputs.
+        sets: [String; 2],
+        /// The folds that help.
+        folds: Normalization,
+        /// How many of their first values are shared as they are.
+        shared: usize,
+        /// How many would be.
+        shared_if_folded: usize,
+    },
+    /// There are too many sets for the maximum-likelihood fit.
+    #[error("with more than {MAX_WAYS} sets, these are margin-free estimates")]
+    TooManySetsToFit,
+    /// There are too many words for the maximum-likelihood fit.
+    #[error("with more than {MAX_WAYS} words, this is the margin-free estimate")]
+    TooManyWordsToFit,
+    /// So little of one set was sampled that the interval is of little use.
+    #[error("the sample is too thin: it holds {sampled} of the values of {set}")]
+    ThinSample {
+        /// The set.
+        set: String,
+        /// How many of its values are in the common sample.
+        sampled: u64,
+        /// A k that would do, if any is allowed.
+        k: Option<u64>,
+    },
+    /// No sketch is large enough for the error that was asked for.
+    #[error("that is above the largest k, {MAX_K}")]
+    AboveLargestK,
+    /// A word of a query is in no document.
+    #[error("{0:?} is not in the corpus")]
+    NotInCorpus(String),
+    /// A query is text, and the index holds whole values.
+    #[error(
+        "the query is split into tokens, but this index's columns were not; to match whole values, give a set"
+    )]
+    QueryIsSplit,
+    /// More joins were found than were asked for.
+    #[error("these are the best {shown}")]
+    MoreJoins {
+        /// How many were returned.
+        shown: usize,
+    },
+    /// None of the files is a table.
+    #[error("no table with rows was found")]
+    NoTable,
+}
+
+impl Note {
+    /// Takes the notes that readers have left with a monitor.
+    #[cfg(feature = "input")]
+    pub fn taken_from(monitor: &vesica_input::Monitor) -> Vec<Self> {
+        monitor.take().into_iter().map(Self::Reading).collect()
+    }
+
+    /// What to change, if a setting can help.
+    pub fn remedy(&self) -> Option<Remedy> {
+        Some(match *self {
+            #[cfg(feature = "input")]
+            Self::Reading(ref note) => return Remedy::for_remark(&note.remark),
+            Self::ThetaSharesNothing { other_keys: keys @ KeyType::Int, .. } => {
+                Remedy::new("if it was made from integers, give {}", [Setting::Keys(keys)])
+            }
+            Self::ThetaSharesNothing { other_keys: keys, .. } => {
+                Remedy::new("if it was made from text, give {}", [Setting::Keys(keys)])
+            }
+            Self::SpelledDifferently { folds, .. } => {
+                Remedy::new("add {}", [Setting::Normalize(Some(folds))])
+            }
+            Self::ThinSample { k: Some(k), .. } => {
+                Remedy::new("{} or {} would do", [Setting::K(k), Setting::Exact])
+            }
+            Self::ThinSample { k: None, .. } => Remedy::new("{} would do", [Setting::Exact]),
+            Self::AboveLargestK => Remedy::new("use {}", [Setting::Exact]),
+            Self::MoreJoins { .. } => Remedy::new("{} gives more", [Setting::Top]),
+            Self::NoTable => Remedy::new(
+                "for tables in files of other names, give {}",
+                [Setting::InputFormat(None)],
+            ),
+            Self::SampleIsNotExact(_)
+            | Self::ThetaIsNotFolded { .. }
+            | Self::TooManySetsToFit
+            | Self::TooManyWordsToFit
+            | Self::NotInCorpus(_)
+            | Self::QueryIsSplit => return None,
+        })
+    }
+
+    /// The note and its remedy, with each setting as `word` puts it.
+    pub fn worded(&self, word: impl Fn(&Setting) -> String) -> String {
+        Remedy::after(self, self.remedy(), word)
+    }
+}

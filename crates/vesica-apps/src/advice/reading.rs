@@ -1,0 +1,50 @@
+//! The remedies for what the reader guessed or refused.
+
+use vesica_input::{Problem, Remark};
+
+use super::remedy::{Remedy, Setting};
+
+const AS_LINES: Setting = Setting::InputFormat(Some("lines"));
+
+impl Remedy {
+    pub(crate) fn for_remark(remark: &Remark) -> Option<Self> {
+        Some(match remark {
+            Remark::GuessedUtf16(_) | Remark::GuessedEncoding(_) | Remark::KeptInvalidBytes => {
+                Self::new("{} overrides it", [Setting::Encoding])
+            }
+            Remark::GuessedDelimiter(_) => Self::new("{} overrides it", [Setting::Delimiter]),
+            Remark::HeaderUnderTitle { .. } => Self::new("{} overrides that", [Setting::SkipRows]),
+            Remark::HeaderMayBeValue(_) => {
+                Self::new("give {} if it is a value", [Setting::NoHeader])
+            }
+            Remark::BasketsByName { .. } | Remark::BasketsByPosition | Remark::BasketsInTable => {
+                let settings = [Setting::Baskets, Setting::Basket, Setting::Item];
+                Self::new("{}, or {} with {}, overrides it", settings)
+            }
+            _ => return None,
+        })
+    }
+
+    pub(crate) fn for_problem(problem: &Problem) -> Option<Self> {
+        Some(match problem {
+            Problem::OutsideRoot(_) => Self::new("give a {} that holds it", [Setting::Root]),
+            Problem::BasketColumnsNeeded => {
+                Self::new("name them with {} and {}", [Setting::Basket, Setting::Item])
+            }
+            Problem::Binary => Self::new(
+                "if it is text, give {} or {}",
+                [Setting::Encoding, Setting::InputFormat(None)],
+            ),
+            Problem::Nul => Self::new("remove it, or for UTF-16 give {}", [Setting::Encoding]),
+            Problem::Encoding(_) => Self::new("name its encoding with {}", [Setting::Encoding]),
+            Problem::ColumnNeeded(_) => Self::new("for whole lines, give {}", [AS_LINES]),
+            Problem::Ambiguous { .. } => {
+                Self::new("or leave that fold out of {}", [Setting::Normalize(None)])
+            }
+            Problem::Malformed { format: "Base64", .. } => {
+                Self::new("if these are plain values, give {}", [AS_LINES])
+            }
+            _ => return None,
+        })
+    }
+}

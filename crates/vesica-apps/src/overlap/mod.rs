@@ -1,0 +1,135 @@
+//! How much sets share, and the size of an expression over them.
+
+mod advice;
+
+use vesica_sketch::{AnySketch, Confidence, Estimate, Estimator, Expression, Venn, VennSample};
+
+use crate::{Error, Noted, sketching::Operand};
+
+/// A set is refused for its universe only if it is larger at this level of confidence.
+const BEYOND_DOUBT: f64 = 1.0 - 1e-9;
+
+/// A request to compare sketched sets.
+///
+/// ```
+/// use vesica_apps::{input::Location, overlap::Comparison, sketching::Sketching};
+///
+/// let folder = tempfile::tempdir()?;
+/// let [a, b] = ["a", "b"].map(|name| folder.path().join(name));
+/// std::fs::write(&a, "tea\nmug\n")?;
+/// std::fs::write(&b, "tea\njam\n")?;
+/// let sets = Sketching::default().read(&[Location::file(a), Location::file(b)])?.result;
+/// let sets: Vec<_> = sets.iter().map(|set| set.operand()).collect();
+///
+/// let comparison = Comparison::default();
+/// assert_eq!(comparison.overlap(&sets)?.result.venn.intersection.value, 1.0);
+/// assert_eq!(comparison.count(&"a ^ b".parse()?, &sets)?.result.value, 2.0);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Comparison {
+    /// How [`Comparison::overlap`] estimates.
+    pub estimator: Estimator,
+    /// The level of the intervals.
+    pub confidence: Confidence,
+    /// The number of values that all the sets are drawn from.
+    pub universe: Option<u64>,
+}
+
+/// How much some sets overlap.
+#[derive(Clone, Debug)]
+pub struct Overlap {
+    /// The name of each set.
+    pub names: Vec<String>,
+    /// Their sizes, intersection, union and shares.
+    pub venn: Venn,
+    sample: VennSample,
+    confidence: Confidence,
+}
+
+impl Overlap {
+    /// The size of each region of the Venn diagram, by pattern: bit `i` says that the region lies
+    /// in set `i`.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Sketch`] if the fit does not converge.
+    pub fn regions(&self) -> Result<Vec<(u64, Estimate)>, Error> {
+        Ok(self.sample.fit(self.venn.estimator, self.confidence)?.regions())
+    }
+}
+
+impl Comparison {
+    /// How much 2 to 64 sets share.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Invalid`] for fewer than two sets, [`Error::OutsideUniverse`], and
+    /// [`Error::Sketch`] if the sketches cannot be combined or need a larger universe together.
+    pub fn overlap(&self, sets: &[Operand<'_>]) -> Result<Noted<Overlap>, Error> {
+        if sets.len() < 2 {
+            return Err(Error::Invalid("give two or more sets"));
+        }
+        self.check_universe(sets)?;
+        let mut sample = AnySketch::venn_sample(&sketches_of(sets))?;
+        if let Some(universe) = self.universe {
+            sample = sample.in_universe(universe)?;
+        }
+        let venn = sample.fit(self.estimator, self.confidence)?.summary();
+        let notes = advice::on_overlap(sets, &sample, &venn);
+        let names = sets.iter().map(|set| set.name.to_owned()).collect();
+        Ok(Noted { result: Overlap { names, venn, sample, confidence: self.confidence }, notes })
+    }
+
+    /// The number of distinct values of one set.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::OutsideUniverse`].
+    pub fn size(&self, set: Operand<'_>) -> Result<Estimate, Error> {
+        self.check_universe(&[set])?;
+        Ok(self.within_universe(set.sketch.count_at(self.confidence)))
+    }
+
+    /// The size of an expression. The sets come in the order of [`Expression::names`].
+    ///
+    /// # Errors
+    ///
+    /// [`Error::OutsideUniverse`], and [`Error::Sketch`] if the sketches cannot be combined or are
+    /// not one for each name.
+    pub fn count(
+        &self,
+        expression: &Expression,
+        sets: &[Operand<'_>],
+    ) -> Result<Noted<Estimate>, Error> {
+        self.check_universe(sets)?;
+        let count = expression.count(&sketches_of(sets), self.confidence)?;
+        Ok(Noted { result: self.within_universe(count), notes: advice::on_keys(sets) })
+    }
+
+    /// Checks that each set fits in the universe, if there is one.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::OutsideUniverse`] if one does not.
+    pub fn check_universe(&self, sets: &[Operand<'_>]) -> Result<(), Error> {
+        let Some(universe) = self.universe else { return Ok(()) };
+        for set in sets {
+            let least = set.sketch.count_at(Confidence::new(BEYOND_DOUBT)?).low;
+            if least > universe as f64 {
+                let (set, least) = (set.name.into(), least.round() as u64);
+                return Err(Error::OutsideUniverse { set, least, universe });
+            }
+        }
+        Ok(())
+    }
+
+    fn within_universe(&self, count: Estimate) -> Estimate {
+        count.within(0.0, self.universe.map_or(f64::INFINITY, |universe| universe as f64))
+    }
+}
+
+fn sketches_of<'a>(sets: &[Operand<'a>]) -> Vec<&'a AnySketch> {
+    sets.iter().map(|set| set.sketch).collect()
+}
