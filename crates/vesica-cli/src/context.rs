@@ -2,11 +2,15 @@
 
 use std::{
     io::IsTerminal,
-    sync::mpsc::{self, RecvTimeoutError},
+    sync::{
+        Mutex, PoisonError,
+        mpsc::{self, RecvTimeoutError},
+    },
     time::Duration,
 };
 
 use indicatif::{ProgressBar, ProgressStyle};
+use vesica_apps::{Note, Noted};
 use vesica_input::{Location, Monitor};
 use vesica_sketch::Confidence;
 
@@ -14,6 +18,7 @@ use crate::{
     Error, Result,
     args::Global,
     output::{Field, Format, Rows, say},
+    wording::as_flag,
 };
 
 /// More notes than this, as from a folder of odd files, would hide the result.
@@ -23,6 +28,8 @@ pub(crate) struct Context {
     pub(crate) format: Format,
     pub(crate) confidence: Confidence,
     pub(crate) monitor: Monitor,
+    /// Those that have not been printed, besides the monitor's.
+    notes: Mutex<Vec<String>>,
     is_verbose: bool,
 }
 
@@ -42,6 +49,7 @@ impl Context {
             format: global.format,
             confidence,
             monitor: Monitor::default(),
+            notes: Mutex::default(),
             is_verbose: global.verbose,
         })
     }
@@ -52,8 +60,26 @@ impl Context {
         Rows::new(self.format, fields)
     }
 
+    /// Keeps an operation's notes for printing, and hands on its result.
+    pub(crate) fn noted<T>(&self, noted: Noted<T>) -> T {
+        self.note(noted.notes);
+        noted.result
+    }
+
+    pub(crate) fn note(&self, notes: impl IntoIterator<Item = Note>) {
+        self.note_text(notes.into_iter().map(|note| note.worded(as_flag)));
+    }
+
+    pub(crate) fn note_text(&self, notes: impl IntoIterator<Item = String>) {
+        self.notes.lock().unwrap_or_else(PoisonError::into_inner).extend(notes);
+    }
+
     pub(crate) fn print_notes(&self) {
-        let notes = self.monitor.take_notes();
+        self.note(Note::taken_from(&self.monitor));
+        let mut notes =
+            std::mem::take(&mut *self.notes.lock().unwrap_or_else(PoisonError::into_inner));
+        notes.sort_unstable();
+        notes.dedup();
         let shown = if self.is_verbose { notes.len() } else { notes.len().min(MAX_NOTES) };
         notes[..shown].iter().for_each(|note| say("note", note));
         if shown < notes.len() {
@@ -62,10 +88,13 @@ impl Context {
     }
 
     /// Reports the files that could not be read, and fails if there are any.
-    pub(crate) fn report_unread(&self, failures: &[vesica_input::Error]) -> Result {
+    pub(crate) fn report_unread(&self, failures: Vec<vesica_input::Error>) -> Result {
         self.print_notes();
-        failures.iter().for_each(|failure| say("error", failure));
-        if failures.is_empty() { Ok(()) } else { Err(Error::Unread(failures.len())) }
+        let unread = failures.len();
+        for failure in failures {
+            say("error", vesica_apps::Error::from(failure).worded(as_flag));
+        }
+        if unread == 0 { Ok(()) } else { Err(Error::Unread(unread)) }
     }
 
     /// Runs `work`, with a bar of the bytes read if it takes long and there is a terminal.

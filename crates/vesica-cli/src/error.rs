@@ -1,8 +1,8 @@
 //! How a command can fail, and the exit code for each way.
 
-use std::{io, path::PathBuf, process::ExitCode};
+use std::{io, process::ExitCode};
 
-use crate::output::say;
+use crate::{output::say, wording::as_flag};
 
 #[derive(Debug, thiserror::Error)]
 pub(crate) enum Error {
@@ -10,17 +10,24 @@ pub(crate) enum Error {
     Usage(String),
     #[error("{cause}")]
     Expression { text: String, cause: vesica_sketch::SyntaxError },
-    #[error(transparent)]
-    App(#[from] vesica_apps::Error),
+    #[error("{}", .0.worded(as_flag))]
+    App(#[source] vesica_apps::Error),
     /// A fault of the data that only the command can see.
     #[error("{0}")]
     Data(String),
-    #[error("{}: cannot be written: {source}", path.display())]
-    Write { path: PathBuf, source: io::Error },
     #[error("standard output cannot be written: {0}")]
     Output(#[from] io::Error),
     #[error("{0} of the inputs could not be read")]
     Unread(usize),
+}
+
+impl From<vesica_apps::Error> for Error {
+    fn from(error: vesica_apps::Error) -> Self {
+        match error {
+            vesica_apps::Error::Output(cause) => Self::Output(cause),
+            error => Self::App(error),
+        }
+    }
 }
 
 macro_rules! through_apps {
@@ -60,10 +67,11 @@ impl Error {
             say("     ", String::from_iter(&shown));
             say("     ", format_args!("{:indent$}^", ""));
         }
-        let is_usage = matches!(
-            self,
-            Self::Usage(_) | Self::Expression { .. } | Self::App(vesica_apps::Error::Invalid(_))
-        );
+        let is_usage = match &self {
+            Self::Usage(_) | Self::Expression { .. } => true,
+            Self::App(error) => error.is_misuse(),
+            Self::Data(_) | Self::Output(_) | Self::Unread(_) => false,
+        };
         ExitCode::from(if is_usage { 2 } else { 1 })
     }
 }

@@ -8,6 +8,7 @@ mod context;
 mod error;
 mod output;
 mod plot;
+mod wording;
 
 use std::{panic, process::ExitCode, sync::Mutex};
 

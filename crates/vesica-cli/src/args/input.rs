@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use clap::Args;
 use vesica_input::{Encoding, Location, Normalization, Options, SetReader, Sets, Sources, Tokens};
 
-use super::values::{at_least_one, delimiter, location};
+use super::values::{at_least_one, location};
 use crate::context::Context;
 
 #[derive(Args, Debug)]
@@ -18,7 +18,7 @@ pub(crate) struct Reading {
     #[arg(long)]
     encoding: Option<Encoding>,
     /// The character between cells, or "tab" [default: guessed]
-    #[arg(long, value_name = "CHAR", value_parser = delimiter)]
+    #[arg(long, value_name = "CHAR", value_parser = Options::parse_delimiter)]
     delimiter: Option<u8>,
     /// Lines to pass over at the start [default: a title, if there is one]
     #[arg(long, value_name = "N")]

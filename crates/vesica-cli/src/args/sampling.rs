@@ -5,10 +5,11 @@ use std::path::PathBuf;
 use clap::Args;
 use vesica_apps::{
     near::{Method, Sampling},
+    overlap::Comparison,
     sketching::{Keep, SketchedSet, Sketching},
 };
 use vesica_input::Location;
-use vesica_sketch::{Confidence, Hasher, KeyType};
+use vesica_sketch::{Hasher, KeyType};
 
 use super::{Reading, at_least_one, k};
 use crate::{
@@ -58,7 +59,7 @@ pub(crate) struct SetOptions {
     distinct: Option<Vec<usize>>,
     /// Every set lies in a universe of D values
     #[arg(long, value_name = "D")]
-    pub(crate) universe: Option<u64>,
+    universe: Option<u64>,
     #[command(flatten)]
     hashing: Hashing,
     #[command(flatten)]
@@ -100,17 +101,14 @@ impl SetOptions {
         inputs: &[Location],
         context: &Context,
     ) -> Result<Vec<SketchedSet>> {
-        let sets = context.with_progress(total_bytes(inputs), || sketching.sketch(inputs))?;
-        for (set, universe) in sets.iter().filter_map(|set| Some((set, self.universe?))) {
-            let size = set.sketch.count_at(Confidence::new(1.0 - 1e-9)?);
-            if size.low > universe as f64 {
-                return Err(Error::Data(format!(
-                    "{}: it has at least {:.0} values, more than a --universe of {universe}",
-                    set.name, size.low
-                )));
-            }
-        }
-        Ok(sets)
+        Ok(context.noted(context.with_progress(total_bytes(inputs), || sketching.read(inputs))?))
+    }
+
+    pub(crate) fn comparison(&self, context: &Context) -> Comparison {
+        let mut comparison = Comparison::default();
+        comparison.confidence = context.confidence;
+        comparison.universe = self.universe;
+        comparison
     }
 }
 

@@ -60,11 +60,3 @@ pub(crate) fn bytes(text: &str) -> Parsed<usize> {
 pub(super) fn confidence(text: &str) -> Parsed<Confidence> {
     Confidence::new(share(text)?.value()).map_err(|error| error.to_string())
 }
-
-pub(super) fn delimiter(text: &str) -> Parsed<u8> {
-    match text.as_bytes() {
-        b"tab" | b"\\t" => Ok(b'\t'),
-        &[byte] if !b"\"\r\n\0".contains(&byte) => Ok(byte),
-        _ => Err("expected one ASCII character, other than a quote or a line end".into()),
-    }
-}

@@ -4,7 +4,6 @@ use std::path::PathBuf;
 
 use vesica_apps::assoc::{self, Association, Measure, PairQuery};
 use vesica_index::Corpus;
-use vesica_sketch::Estimator;
 
 use crate::{
     Error, Result,
@@ -38,14 +37,10 @@ pub(crate) struct Assoc {
     min_count: u64,
 }
 
-pub(super) fn estimator_name(estimator: Estimator) -> &'static str {
-    if estimator == Estimator::Plain { "margin-free" } else { "maximum-likelihood" }
-}
-
 impl Assoc {
     pub(super) fn run(self, context: &Context) -> Result {
         let corpus = Corpus::open(&self.corpus)?;
-        let words = super::corpus::words(&corpus, &self.words, context)?;
+        let words = context.noted(vesica_apps::words::spelled(&corpus, &self.words)?);
         let found = match (self.top, &words[..]) {
             (None, [_, _, ..]) => {
                 vec![assoc::associate(&corpus, &words, self.k, context.confidence)?]
@@ -64,18 +59,13 @@ impl Assoc {
             }
             _ => return Err(Error::usage("give two or more words, or --top with at most one")),
         };
-        if found.iter().any(|found| found.estimator == Estimator::Plain && !found.together.exact) {
-            context.monitor.note(format!(
-                "with more than {} words, this is the margin-free estimate",
-                vesica_estimate::MAX_WAYS
-            ));
-        }
+        context.note(found.iter().filter_map(Association::note));
         context.print_notes();
         match (context.format, &found[..]) {
             (Format::Json, _) => found.iter().try_for_each(|found| {
                 let more = [
                     ("measures", Cell::Record(measures(found).collect())),
-                    ("estimator", Cell::text(estimator_name(found.estimator))),
+                    ("estimator", Cell::text(found.estimator.name())),
                 ];
                 Rows::one(Format::Json, counts(found).into_iter().chain(more).collect())
             }),

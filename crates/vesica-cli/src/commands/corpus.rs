@@ -75,7 +75,7 @@ impl Corpus {
             Ok::<_, Error>(has_read_any.then(|| writer.commit()).transpose()?)
         })?;
         corpus.iter().try_for_each(|corpus| print_info(corpus, context))?;
-        context.report_unread(&sources.failures)
+        context.report_unread(sources.failures)
     }
 }
 
@@ -92,36 +92,4 @@ pub(super) fn print_info(corpus: &vesica_index::Corpus, context: &Context) -> Re
         ("budget", corpus.settings().budget.map_or(Cell::Empty, Cell::text)),
     ];
     Rows::one(context.format, row)
-}
-
-/// The words of some arguments as the corpus spells them, with a note on each that it lacks.
-pub(super) fn words(
-    corpus: &vesica_index::Corpus,
-    arguments: &[String],
-    context: &Context,
-) -> Result<Vec<String>> {
-    let words: Vec<String> =
-        arguments.iter().flat_map(|text| indexing::corpus_words(corpus, text)).collect();
-    for word in &words {
-        if corpus.term(word)?.is_none() {
-            context.monitor.note(format!("{word:?} is not in the corpus"));
-        }
-    }
-    Ok(words)
-}
-
-/// The same for an argument that must be one word.
-pub(super) fn one_word(
-    corpus: &vesica_index::Corpus,
-    argument: &str,
-    context: &Context,
-) -> Result<String> {
-    match &words(corpus, &[argument.into()], context)?[..] {
-        [word] => Ok(word.clone()),
-        words => Err(Error::Usage(format!(
-            "{argument:?} is {} words in this corpus; give one of {}",
-            words.len(),
-            words.join(", ")
-        ))),
-    }
 }

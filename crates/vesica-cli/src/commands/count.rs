@@ -38,17 +38,12 @@ impl Count {
             if !input.path.exists() && self.subject.to_string_lossy().contains(['|', '&', '(']) {
                 return Err(Error::usage("an expression needs a NAME=SET for each of its names"));
             }
-            self.options.sketch(&[input], context)?[0].sketch.count_at(context.confidence)
+            let sets = self.options.sketch(&[input], context)?;
+            self.options.comparison(context).size(sets[0].operand())?
         } else {
             self.evaluate(context)?
         };
-        print(
-            count.within(
-                0.0,
-                self.options.universe.map_or(f64::INFINITY, |universe| universe as f64),
-            ),
-            context,
-        )
+        print(count, context)
     }
 
     fn evaluate(&self, context: &Context) -> Result<Estimate> {
@@ -76,10 +71,8 @@ impl Count {
         };
         let places = expression.names().iter().map(place).collect::<Result<Vec<_>>>()?;
         let sets = self.options.sketch(&inputs, context)?;
-        Ok(expression.count(
-            &places.into_iter().map(|place| &sets[place].sketch).collect::<Vec<_>>(),
-            context.confidence,
-        )?)
+        let used: Vec<_> = places.into_iter().map(|place| sets[place].operand()).collect();
+        Ok(context.noted(self.options.comparison(context).count(&expression, &used)?))
     }
 }
 

@@ -119,7 +119,7 @@ impl Index {
                 reader.sets = sets.or(reader.sets);
                 adding.run(writer, &reader, context)
             }
-            Self::Remove { index, names } => remove(&index, names, context),
+            Self::Remove { index, names } => remove(&index, &names, context),
             Self::Compact { index, memory } => {
                 let mut writer = SetWriter::open(&index)?;
                 writer.set_memory(memory);
@@ -151,11 +151,7 @@ pub(super) fn reader_for(
     reading: &Reading,
     context: &Context,
 ) -> Result<SetReader> {
-    let scheme = settings.scheme;
-    let asked = scheme
-        .with_keys(hashing.keys.unwrap_or(scheme.keys))
-        .with_normalization(reading.normalize.unwrap_or(scheme.normalization));
-    scheme.combine(asked).map_err(vesica_index::Error::from)?;
+    indexing::check_reading(settings, hashing.keys, reading.normalize)?;
     Ok(indexing::reader_for(settings, &reading.options(context), hashing.hasher()?)?)
 }
 
@@ -170,42 +166,21 @@ impl Adding {
             Ok::<_, Error>(has_read_any.then(|| writer.commit()).transpose()?)
         })?;
         commit.iter().try_for_each(|commit| report(commit, &settings, context))?;
-        context.report_unread(&sources.failures)
+        context.report_unread(sources.failures)
     }
 }
 
-fn remove(index: &Path, mut names: Vec<String>, context: &Context) -> Result {
+fn remove(index: &Path, names: &[String], context: &Context) -> Result {
     let mut writer = SetWriter::open(index)?;
-    let (before, mut removed) = (SetIndex::open(index)?, std::collections::HashSet::new());
-    // A set that is named beside its file must be removed first.
-    names.sort_by(|a, b| b.cmp(a));
-    names.dedup();
-    for name in &names {
-        let Err(error) = writer.remove(name) else {
-            removed.insert(name.as_str());
-            continue;
-        };
-        let sets = before
-            .sets()
-            .map(|set| set.map(|(name, _)| name))
-            .collect::<std::result::Result<Vec<_>, _>>()?;
-        let of_file: Vec<_> = sets
-            .into_iter()
-            .filter(|set| set.strip_prefix(name.as_str()).is_some_and(|rest| rest.starts_with(':')))
-            .collect();
-        if of_file.is_empty() {
-            return Err(Error::Data(format!("{}: {error}; nothing was removed", index.display())));
-        }
-        of_file
-            .into_iter()
-            .filter(|set| removed.insert(set))
-            .try_for_each(|set| writer.remove(set))?;
-    }
-    report(&writer.commit()?, before.settings(), context)
+    indexing::remove_sets(&mut writer, names).map_err(|error| {
+        Error::Data(format!("{}: {error}; nothing was removed", index.display()))
+    })?;
+    let settings = writer.settings().clone();
+    report(&writer.commit()?, &settings, context)
 }
 
 fn report(commit: &Commit, settings: &SetSettings, context: &Context) -> Result {
-    commit.replaced.iter().for_each(|name| context.monitor.note(format!("replaced {name}")));
+    context.note_text(commit.replaced.iter().map(|name| format!("replaced {name}")));
     context.print_notes();
     if let Some(f1) = commit.expected_f1 {
         say(

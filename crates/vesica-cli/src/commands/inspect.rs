@@ -50,7 +50,7 @@ impl Inspect {
             ("format_version", Cell::count(Kind::version_of(bytes)?)),
             ("bytes", Cell::count(bytes.len())),
         ];
-        if matches!(kind, Kind::Theta | Kind::Kmv | Kind::Packed | Kind::Counted) {
+        if kind.samples_a_set() {
             let sketch = AnySketch::from_bytes(bytes, self.seed)?;
             let scheme = sketch.scheme();
             let k = sketch.k().filter(|_| matches!(kind, Kind::Kmv | Kind::Counted));

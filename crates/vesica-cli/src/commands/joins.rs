@@ -2,7 +2,7 @@
 
 use std::{collections::BTreeSet, io::Write};
 
-use vesica_apps::joins::{self, Join};
+use vesica_apps::joins::{self, Join, JoinQuery};
 use vesica_index::Threshold;
 
 use crate::{
@@ -42,17 +42,12 @@ impl Joins {
         let (columns, failures) =
             context.with_progress(sources.bytes(), || joins::profile(&sources.files, &options))?;
         sources.failures.extend(failures);
-        let mut found =
-            joins::find(&columns, self.threshold, self.top.saturating_add(1), context.confidence)?;
-        found.retain(|join| join.score >= self.min_score.value());
-        if found.len() > self.top {
-            context.monitor.note(format!("these are the best {}; --top gives more", self.top));
-            found.pop();
-        } else if columns.is_empty() && sources.failures.is_empty() {
-            context
-                .monitor
-                .note("no table with rows was found; for tables in files of other names, give --input-format".into());
-        }
+        let mut query = JoinQuery::default();
+        query.threshold = self.threshold;
+        query.min_score = self.min_score.value();
+        query.top = self.top;
+        query.confidence = context.confidence;
+        let found = context.noted(query.find(&columns)?);
 
         if context.format == Format::Mermaid {
             draw(&found)?;
@@ -78,7 +73,7 @@ impl Joins {
             }
             rows.finish()?;
         }
-        context.report_unread(&sources.failures)
+        context.report_unread(sources.failures)
     }
 }
 

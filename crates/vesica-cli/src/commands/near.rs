@@ -2,11 +2,13 @@
 
 use std::{ffi::OsString, path::PathBuf, str::FromStr};
 
-use vesica_apps::near::{self, Distance, Method, Ticks};
+use vesica_apps::{
+    near::{self, Distance, Ticks},
+    words,
+};
 use vesica_index::Corpus;
 use vesica_input::ParseError;
-
-use vesica_sketch::gapped::{Gaps, Shifts};
+use vesica_sketch::gapped::Gaps;
 
 use crate::{
     Error, Result,
@@ -89,7 +91,7 @@ impl Near {
             Some(folder) => {
                 let corpus = Corpus::open(folder)?;
                 let [a, b] =
-                    [0, 1].map(|word| super::corpus::one_word(&corpus, &names[word], context));
+                    [0, 1].map(|i| words::one(&corpus, &names[i]).map(|word| context.noted(word)));
                 (
                     near::Near::of_words(&corpus, [&a?, &b?], self.sampling.sampling())?,
                     within.between_words()?,
@@ -126,14 +128,8 @@ impl Near {
             })?;
         let gaps = Gaps::new(distances[0], distances[1])?;
         let max_gap = distances.get(2).map_or(gaps.reach(), |max_gap| max_gap.unsigned_abs());
-        if let Some(sampling) = self.sampling.sampling() {
+        if self.sampling.sampling().is_some() {
             gaps.check(max_gap)?;
-            let most = Shifts::Root.max_gap();
-            if sampling.method == Method::Shifted && max_gap > most {
-                return Err(Error::Usage(format!(
-                    "shifted sketches answer gaps up to {most}, not {max_gap}; use --method blocks"
-                )));
-            }
         }
         Ok((near::Near::of_positions(positions, max_gap, self.sampling.sampling())?, gaps, unit))
     }

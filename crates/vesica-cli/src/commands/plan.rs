@@ -34,7 +34,7 @@ pub(crate) struct Plan {
 impl Plan {
     pub(super) fn run(self, context: &Context) -> Result {
         let corpus = Corpus::open(&self.corpus)?;
-        let words = super::corpus::words(&corpus, &self.words, context)?;
+        let words = context.noted(vesica_apps::words::spelled(&corpus, &self.words)?);
         let plan = if self.phrase { plan::for_phrase } else { plan::for_words }(
             &corpus,
             &words,

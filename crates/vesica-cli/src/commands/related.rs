@@ -2,7 +2,10 @@
 
 use std::path::PathBuf;
 
-use vesica_apps::related::{Finder, Rank, RelatedQuery};
+use vesica_apps::{
+    related::{Rank, RelatedQuery},
+    words,
+};
 use vesica_index::Corpus;
 use vesica_sketch::gapped::Gaps;
 
@@ -53,21 +56,19 @@ impl Related {
         let gaps = self.within.map_or(Ok(Gaps::new(-around, around)?), Within::between_words)?;
         let mut query = RelatedQuery::top(self.top, gaps);
         query.by = self.by;
-        query.min_count = self.min_count.unwrap_or(if self.by == Rank::Lift { 5 } else { 1 });
+        query.min_count = self.min_count.unwrap_or(self.by.min_count());
         (query.sampling, query.rerank, query.confidence) =
             (self.sampling.sampling(), self.rerank, context.confidence);
 
         let corpus = Corpus::open(&self.corpus)?;
-        let term = corpus.term(super::corpus::one_word(&corpus, &self.word, context)?)?;
-        let found = term
-            .map(|term| context.with_progress(None, || Finder::new(&corpus).related(term, &query)))
-            .transpose()?;
+        let found = context
+            .noted(context.with_progress(None, || words::related(&corpus, &self.word, &query))?);
         let mut rows = context.rows(&[
             Field::Plain("term"),
             Field::Estimate("pairs"),
             Field::Plain("lift"),
         ])?;
-        for found in found.unwrap_or_default() {
+        for found in found {
             rows.push([
                 Cell::Text(as_text(corpus.name(found.term)?)),
                 Cell::Amount(found.pairs),

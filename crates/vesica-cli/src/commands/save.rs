@@ -2,15 +2,15 @@
 
 use std::{io::IsTerminal, path::PathBuf};
 
-use vesica_apps::sketching::Keep;
+use vesica_apps::sketching::{Form, Saving};
 use vesica_input::Location;
-use vesica_sketch::{Kind, PackedSketch, ThetaVersion};
+use vesica_sketch::{PackedSketch, ThetaVersion};
 
 use crate::{
     Error, Result,
     args::{SetOptions, bytes, location},
     context::Context,
-    output::{check_not_an_input, write_file},
+    output::{check_not_an_input, write_bytes},
 };
 
 /// Save a set's sketch
@@ -23,7 +23,7 @@ pub(crate) struct Sketch {
     #[arg(value_parser = location())]
     set: Location,
     #[command(flatten)]
-    saving: Saving,
+    saving: Storing,
 }
 
 /// Save the sketch of the union of some sets
@@ -34,11 +34,11 @@ pub(crate) struct Merge {
     #[arg(value_name = "FILE", required = true, value_parser = location())]
     sets: Vec<Location>,
     #[command(flatten)]
-    saving: Saving,
+    saving: Storing,
 }
 
 #[derive(clap::Args, Debug)]
-struct Saving {
+struct Storing {
     /// The file to write, or - for standard output
     #[arg(short, long, value_name = "FILE")]
     output: PathBuf,
@@ -76,51 +76,30 @@ impl Merge {
     }
 }
 
-impl Saving {
+impl Storing {
     fn save(&self, inputs: &[Location], context: &Context) -> Result {
         if self.output == *"-" && std::io::stdout().is_terminal() {
             return Err(Error::usage(
                 "a sketch is binary; give -o a file, or redirect standard output",
             ));
         }
-        let mut sketching = self.options.sketching(inputs.len(), context)?;
-        sketching.counted = self.counted;
-        if let Some(bytes) = self.pack {
-            sketching.keep = Some(Keep::Smallest(PackedSketch::k_for(bytes)?));
-        }
-        let sets = self.options.sketch_with(&sketching, inputs, context)?;
-        check_not_an_input(
-            &self.output,
-            inputs
-                .iter()
-                .zip(&sets)
-                .filter(|(_, set)| set.saved_as.is_none())
-                .map(|(input, _)| input),
-        )?;
-        if let Some(set) =
-            sets.iter().find(|set| self.counted && set.sketch.kind() != Kind::Counted)
-        {
-            return Err(Error::Data(format!(
-                "{}: this sketch has no counters; sketch the values again with --counted",
-                set.name
-            )));
-        }
+        let saving = Saving::new(self.options.sketching(inputs.len(), context)?, self.form())?;
+        let sets = self.options.sketch_with(saving.sketching(), inputs, context)?;
+        let operands: Vec<_> = sets.iter().map(|set| set.operand()).collect();
+        self.options.comparison(context).check_universe(&operands)?;
+        // A saved sketch may be merged into itself, but raw values must not be lost.
+        let raw = inputs.iter().zip(&sets).filter(|(_, set)| set.saved_as.is_none());
+        check_not_an_input(&self.output, raw.map(|(input, _)| input))?;
+        write_bytes(&self.output, &context.noted(saving.union_of(&sets)?))
+    }
 
-        // Full hashes are merged before any are packed, so that the order of the inputs never matters.
-        let mut sketches: Vec<_> = sets.iter().map(|set| &set.sketch).collect();
-        sketches.sort_by_key(|sketch| sketch.kind() == Kind::Packed);
-        let union = sketches[1..]
-            .iter()
-            .try_fold(sketches[0].clone(), |union, sketch| union.union(sketch))?;
-        let bytes = match (self.pack, self.theta) {
-            (Some(bytes), _) => union.to_packed(bytes)?.to_bytes(),
-            (None, true) => union.to_sketch()?.to_theta(if self.compress {
-                ThetaVersion::V4
-            } else {
-                ThetaVersion::V3
-            })?,
-            (None, false) => union.to_bytes(),
-        };
-        write_file(&self.output, |out| Ok(out.write_all(&bytes)?))
+    fn form(&self) -> Form {
+        match self.pack {
+            Some(bytes) => Form::Packed(bytes),
+            None if self.counted => Form::Counted,
+            None if self.compress => Form::Theta(ThetaVersion::V4),
+            None if self.theta => Form::Theta(ThetaVersion::V3),
+            None => Form::Native,
+        }
     }
 }

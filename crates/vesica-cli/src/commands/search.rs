@@ -7,7 +7,7 @@ use vesica_index::{Match, Query, Score, SetIndex, Threshold};
 use vesica_input::{Location, Records, SetReader, Sets, Sources, Stop};
 
 use crate::{
-    Error, Result,
+    Result,
     args::{Hashing, Reading, at_least_one, location},
     context::Context,
     output::{Cell, Field, Format, Rows},
@@ -52,22 +52,14 @@ pub(crate) struct Search {
 
 impl Search {
     pub(super) fn run(self, context: &Context) -> Result {
-        if self.by != Score::Overlap
-            && self.threshold.is_some_and(|threshold| !threshold.is_share())
-        {
-            return Err(Error::usage(
-                "--threshold must be from 0 to 1, unless the search is --by overlap",
-            ));
-        }
-        let mut search = vesica_index::Search::default().by(self.by);
-        (search.threshold, search.confidence) = (self.threshold, context.confidence);
-        search.top = self.top.or(self.threshold.is_none().then_some(10));
+        let mut search = indexing::search_for(self.by, self.threshold, self.top)?;
+        search.confidence = context.confidence;
         let index = SetIndex::open(&self.index)?;
         let reader =
             super::index::reader_for(index.settings(), &self.hashing, &self.reading, context)?;
 
-        if self.set.is_none() && indexing::holds_values(index.settings()) {
-            context.monitor.note("the query is split into tokens, but this index's columns were not; to match whole values, give a SET".into());
+        if self.set.is_none() {
+            context.note(indexing::note_on_text_query(index.settings()));
         }
 
         let (name, query) = match (&self.set, &self.queries) {
@@ -84,6 +76,7 @@ impl Search {
             }
         };
         let matches = index.search(&query, &search)?;
+        context.note(indexing::theta_notes(&index, &name, &query)?);
         // A table of one query need not repeat its name.
         let mut printer = Printer::new(context.format != Format::Table, context)?;
         printer.print(&name, &matches)?;

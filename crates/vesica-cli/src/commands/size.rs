@@ -1,8 +1,7 @@
 //! `vesica size`
 
-use vesica_estimate::sizing;
+use vesica_apps::sizing::{Quantity, Sizing};
 use vesica_index::Threshold;
-use vesica_sketch::{Confidence, MAX_K, Sketch};
 
 use crate::{
     Error, Result,
@@ -43,28 +42,23 @@ pub(crate) struct Size {
 
 impl Size {
     pub(super) fn run(self, context: &Context) -> Result {
-        if self.error.value() == 0.0 || self.ratio.is_nan() || self.ratio < 1.0 {
-            return Err(Error::usage("--error must be above 0, and --ratio at least 1"));
-        }
-        let each =
-            Confidence::new(1.0 - (1.0 - context.confidence.level()) / f64::from(self.comparisons))
-                .map_err(Error::usage)?;
-        let cv = self.error.value() / each.z();
-        let k = match (self.intersection, &self.sizes[..]) {
-            (Some(shared), &[a, b]) => sizing::sampling_rate(shared, [a, b], self.universe, cv)
-                .map(|rate| (rate * a.max(b) as f64).ceil() as u64),
+        let mut sizing = Sizing::default();
+        sizing.error = self.error.value();
+        sizing.universe = self.universe;
+        sizing.comparisons = self.comparisons;
+        sizing.confidence = context.confidence;
+        sizing.quantity = match (self.intersection, &self.sizes[..]) {
+            (Some(shared), &[a, b]) => Quantity::Intersection { sizes: [a, b], shared },
             (Some(_), _) => return Err(Error::usage("--sizes takes two numbers, as in 1000,200")),
-            (None, _) => {
-                sizing::kmv_size(cv, self.containment.map_or(1.0, Threshold::value) / self.ratio)
-            }
+            (None, _) => Quantity::Share {
+                containment: self.containment.map_or(1.0, Threshold::value),
+                ratio: self.ratio,
+            },
         };
-        let k = k.map_err(Error::usage)?.min(self.universe.unwrap_or(u64::MAX)).max(1);
-        if k > MAX_K as u64 {
-            context.monitor.note(format!("that is above the largest k, {MAX_K}; use --exact"));
-        }
+        let size = context.noted(sizing.size().map_err(Error::usage)?);
         Rows::one(
             context.format,
-            vec![("k", Cell::count(k)), ("bytes", Cell::count(Sketch::stored_len(k)))],
+            vec![("k", Cell::count(size.k)), ("bytes", Cell::count(size.bytes))],
         )
     }
 }

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use vesica_apps::indexing::corpus_words;
+use vesica_apps::words;
 use vesica_index::{Corpus, TermMethod, TermQuery};
 use vesica_input::{Location, Options, Records};
 
@@ -44,25 +44,14 @@ pub(crate) struct Terms {
 impl Terms {
     pub(super) fn run(self, context: &Context) -> Result {
         let corpus = Corpus::open(&self.corpus)?;
-        let (mut searcher, mut query) = (corpus.searcher()?, TermQuery::top(self.top));
+        let mut query = TermQuery::top(self.top);
         (query.min_count, query.method) = (self.min_count, self.method);
-        for line in self
-            .stop_words
-            .iter()
-            .map(|file| Records::open(file, &Options::default())?.into_values())
-            .next()
-            .transpose()?
-            .unwrap_or_default()
-        {
-            for word in corpus_words(&corpus, &String::from_utf8_lossy(&line)) {
-                query.stop_words.extend(corpus.term(word)?);
-            }
+        let mut stop_words = Vec::new();
+        if let Some(file) = &self.stop_words {
+            let lines = Records::open(file, &Options::default())?.into_values()?;
+            stop_words.extend(lines.iter().map(|line| String::from_utf8_lossy(line).into_owned()));
         }
-        let terms = super::corpus::words(&corpus, &self.words, context)?
-            .iter()
-            .map(|word| corpus.term(word))
-            .collect::<std::result::Result<Option<Vec<_>>, _>>()?;
-        let answer = terms.map(|terms| searcher.top_terms(&terms, &query)).transpose()?;
+        let answer = context.noted(words::top_terms(&corpus, &self.words, &stop_words, query)?);
 
         let mut rows = context.rows(&[Field::Plain("term"), Field::Plain("count")])?;
         for &(term, count) in answer.iter().flat_map(|answer| &answer.terms) {

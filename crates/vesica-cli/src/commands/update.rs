@@ -10,7 +10,7 @@ use crate::{
     Error, Result,
     args::{Hashing, Reading, location},
     context::{Context, total_bytes},
-    output::{check_not_an_input, write_file},
+    output::{check_not_an_input, write_bytes},
 };
 
 /// Add values to a counted sketch, and delete values from it
@@ -74,6 +74,6 @@ impl Update {
                 Ok::<_, Error>(delete_copies(sketch, open(input)?, &reader)?)
             })
         })?;
-        write_file(output, |out| Ok(out.write_all(&updated.to_bytes())?))
+        write_bytes(output, &updated.to_bytes())
     }
 }

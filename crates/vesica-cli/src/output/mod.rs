@@ -10,8 +10,9 @@ mod table;
 use std::{fmt::Display, io::Write};
 
 pub(crate) use cell::Cell;
-pub(crate) use file::{check_not_an_input, write_file};
+pub(crate) use file::{write_bytes, write_file};
 pub(crate) use rows::{Field, Rows};
+pub(crate) use vesica_apps::output::check_not_an_input;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
 pub(crate) enum Format {

@@ -12,7 +12,7 @@ pub(crate) use venn::venn;
 
 use crate::{
     Result,
-    output::{escape, write_file},
+    output::{escape, write_bytes},
 };
 
 const BLUE: &str = "#2b6cb0";
@@ -69,7 +69,7 @@ impl Svg {
         }) {
             return Err(crate::Error::usage("plots are SVG; give --plot a name that ends in .svg"));
         }
-        write_file(path, |out| Ok(writeln!(out, "{}</svg>", self.0)?))
+        write_bytes(path, format!("{}</svg>\n", self.0).as_bytes())
     }
 }
 

@@ -1,21 +1,21 @@
 //! `vesica overlap`
 
-mod advice;
 mod print;
 
 use std::{io::Write, path::PathBuf};
 
-use advice::{thin_sample_advice, warn_of_misreadings};
+use vesica_apps::{Note, Noted};
 use vesica_estimate::MAX_VENN_SETS;
 use vesica_input::Location;
-use vesica_sketch::{AnySketch, Estimate, Estimator, Venn};
+use vesica_sketch::{Estimate, Estimator, Venn};
 
 use crate::{
     Result,
     args::{SetOptions, location},
     context::Context,
-    output::{Format, check_not_an_input, say},
+    output::{Format, check_not_an_input, escape},
     plot,
+    wording::as_flag,
 };
 
 /// How much two or more sets share
@@ -48,22 +48,15 @@ impl Overlap {
     pub(super) fn run(self, context: &Context) -> Result {
         self.plot.iter().try_for_each(|plot| check_not_an_input(plot, &self.sets))?;
         let sets = self.options.sketch(&self.sets, context)?;
-        let mut sample =
-            AnySketch::venn_sample(&sets.iter().map(|set| &set.sketch).collect::<Vec<_>>())?;
-        if let Some(universe) = self.options.universe {
-            sample = sample.in_universe(universe)?;
+        let mut comparison = self.options.comparison(context);
+        if self.plain {
+            comparison.estimator = Estimator::Plain;
         }
-        let fit = sample.fit(
-            if self.plain { Estimator::Plain } else { Estimator::default() },
-            context.confidence,
-        )?;
-        let mut regions = if sets.len() > 2 { fit.regions() } else { Vec::new() };
+        let Noted { result: overlap, mut notes } =
+            comparison.overlap(&sets.iter().map(|set| set.operand()).collect::<Vec<_>>())?;
+        let mut regions = if sets.len() > 2 { overlap.regions()? } else { Vec::new() };
         regions.sort_by(|a, b| b.1.value.total_cmp(&a.1.value));
-        let answer = Answer {
-            names: sets.iter().map(|set| set.name.clone()).collect(),
-            venn: fit.summary(),
-            regions,
-        };
+        let answer = Answer { names: overlap.names, venn: overlap.venn, regions };
 
         if let Some(path) = &self.plot {
             let Answer { names, venn, regions } = &answer;
@@ -74,20 +67,30 @@ impl Overlap {
             }
             .save(path)?;
         }
-        warn_of_misreadings(&sets, &sample, &answer.venn, context);
+        // A table ends with this one, since it is about the numbers above it.
+        let is_last_line = |note: &mut Note| {
+            context.format == Format::Table && matches!(note, Note::ThinSample { .. })
+        };
+        let last_line = notes.extract_if(.., is_last_line).next();
+        context.note(notes);
         context.print_notes();
         match context.format {
             Format::Json => answer.print_json()?,
             Format::Csv => answer.print_csv(context)?,
             _ => answer.print_table(context)?,
         }
-        match thin_sample_advice(&answer, &sample) {
-            Some(advice) if context.format == Format::Table => {
-                writeln!(std::io::stdout(), "{}", crate::output::escape::for_terminal(&advice))?
-            }
-            Some(advice) => say("note", advice),
-            None => {}
+        if let Some(note) = last_line {
+            writeln!(std::io::stdout(), "{}", escape::for_terminal(&as_sentences(&note)))?;
         }
         Ok(())
+    }
+}
+
+fn as_sentences(note: &Note) -> String {
+    let mut fact = note.to_string();
+    fact[..1].make_ascii_uppercase();
+    match note.remedy() {
+        Some(remedy) => format!("{fact}. {}.", remedy.worded(as_flag)),
+        None => format!("{fact}."),
     }
 }

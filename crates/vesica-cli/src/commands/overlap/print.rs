@@ -43,10 +43,7 @@ impl Answer {
             "containment",
             Cell::List(self.venn.containment.iter().copied().map(Cell::Share).collect()),
         ));
-        row.push((
-            "estimator",
-            Cell::text(crate::commands::assoc::estimator_name(self.venn.estimator)),
-        ));
+        row.push(("estimator", Cell::text(self.venn.estimator.name())));
         row.extend(
             (self.names.len() > 2)
                 .then(|| ("regions", Cell::List(self.regions.iter().map(region).collect()))),
