@@ -2,8 +2,11 @@
 
 use std::{fmt::Display, path::PathBuf, str::FromStr};
 
-use pyo3::prelude::*;
-use vesica_apps::near::Sampling;
+use pyo3::{exceptions::PyTypeError, prelude::*, types::PyDict};
+use vesica_apps::{
+    near::Sampling,
+    sketching::{Keep, Sketching},
+};
 use vesica_input::{Location, Options, SetReader, Sources};
 use vesica_sketch::{Hasher, gapped::Gaps};
 
@@ -36,6 +39,59 @@ pub(crate) fn options(normalize: &str, nulls: Vec<String>) -> Result<Options> {
     options.normalization = parse(normalize)?;
     options.nulls = nulls;
     Ok(options)
+}
+
+/// What is `None` follows the saved sketches among the sets.
+pub(crate) fn sketching(
+    k: Option<usize>,
+    exact: bool,
+    seed: Option<u64>,
+    keys: Option<&str>,
+    normalize: Option<&str>,
+    nulls: Vec<String>,
+) -> Result<Sketching> {
+    let mut sketching = Sketching::default();
+    sketching.keep = match (k, exact) {
+        (Some(_), true) => return Err(Error::parameter("give k or exact, but not both")),
+        (None, true) => Some(Keep::All),
+        (k, false) => k.map(Keep::Smallest),
+    };
+    sketching.hasher = seed.map(Hasher::murmur3);
+    sketching.keys = keys.map(parse).transpose()?;
+    sketching.normalization = normalize.map(parse).transpose()?;
+    sketching.options.nulls = nulls;
+    Ok(sketching)
+}
+
+/// The keyword arguments that say how files are read, as `**reading` collects them.
+pub(crate) type Reading<'py> = Bound<'py, PyDict>;
+
+pub(crate) fn set_reading(options: &mut Options, reading: Option<&Reading<'_>>) -> Result {
+    for (name, value) in reading.into_iter().flatten() {
+        match name.extract::<&str>()? {
+            "input_format" => options.format = optional(&value, as_typed)?,
+            "encoding" => options.encoding = optional(&value, as_typed)?,
+            "delimiter" => options.delimiter = optional(&value, delimiter)?,
+            "skip_rows" => options.skip_rows = value.extract()?,
+            "no_header" => options.no_header = value.extract()?,
+            other => {
+                let message = format!("got an unexpected keyword argument '{other}'");
+                return Err(PyTypeError::new_err(message).into());
+            }
+        }
+    }
+    Ok(())
+}
+
+fn optional<'py, T>(
+    value: &Bound<'py, PyAny>,
+    convert: fn(&Bound<'py, PyAny>) -> Result<T>,
+) -> Result<Option<T>> {
+    if value.is_none() { Ok(None) } else { convert(value).map(Some) }
+}
+
+fn delimiter(value: &Bound<'_, PyAny>) -> Result<u8> {
+    Options::parse_delimiter(value.extract()?).map_err(Error::parameter)
 }
 
 /// One path, or several.

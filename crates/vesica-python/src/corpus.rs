@@ -8,15 +8,16 @@ use vesica_apps::{
     indexing,
     near::Near,
     plan,
-    related::{Finder, RelatedQuery},
+    related::RelatedQuery,
+    words,
 };
 use vesica_index::{CorpusSettings, CorpusWriter, Documents, Term, TermQuery};
 use vesica_input::{SetReader, Sets, Tokens};
 use vesica_sketch::{Confidence, DEFAULT_SEED};
 
 use crate::{
-    arguments::{self, Paths, Within, as_typed, parse},
-    error::{Error, Result, report},
+    arguments::{self, Paths, Reading, Within, as_typed, parse},
+    error::{Result, noted, report, warn},
     results::{Estimate, dict, table},
     threads::on_all_cores,
     values,
@@ -30,19 +31,8 @@ use crate::{
 pub(crate) struct Corpus(vesica_index::Corpus);
 
 impl Corpus {
-    fn words(&self, texts: &[String]) -> Vec<String> {
-        texts.iter().flat_map(|text| indexing::corpus_words(&self.0, text)).collect()
-    }
-
-    fn one_word(&self, text: &str) -> Result<String> {
-        let [word] = indexing::corpus_words(&self.0, text)
-            .try_into()
-            .map_err(|_| Error::parameter(format!("{text:?} is several words in this corpus")))?;
-        Ok(word)
-    }
-
-    fn terms_of(&self, texts: &[String]) -> Result<Vec<Option<Term>>> {
-        self.words(texts).iter().map(|word| Ok(self.0.term(word)?)).collect()
+    fn words(&self, py: Python<'_>, texts: &[String]) -> Result<Vec<String>> {
+        noted(py, words::spelled(&self.0, texts)?)
     }
 
     fn name(&self, term: Term) -> Result<String> {
@@ -77,7 +67,7 @@ impl Corpus {
 
     /// Builds a corpus of `documents`, which are strings, and of the lines of `files`.
     #[staticmethod]
-    #[pyo3(signature = (path, documents=None, *, files=None, whole_files=false, tokens="words", max_gap=100, budget=None, seed=DEFAULT_SEED, normalize="none"))]
+    #[pyo3(signature = (path, documents=None, *, files=None, whole_files=false, tokens="words", max_gap=100, budget=None, seed=DEFAULT_SEED, normalize="none", **reading))]
     fn build(
         py: Python<'_>,
         path: PathBuf,
@@ -89,12 +79,14 @@ impl Corpus {
         budget: Option<&Bound<'_, PyAny>>,
         seed: u64,
         normalize: &str,
+        reading: Option<&Reading<'_>>,
     ) -> Result<Self> {
-        let (options, tokens, mut settings) = (
+        let (mut options, tokens, mut settings) = (
             arguments::options(normalize, Vec::new())?,
             parse::<Tokens>(tokens)?,
             CorpusSettings::default(),
         );
+        arguments::set_reading(&mut options, reading)?;
         (settings.max_gap, settings.seed, settings.budget) =
             (max_gap, seed, budget.map(as_typed).transpose()?);
         (settings.normalization, settings.labels) =
@@ -122,7 +114,7 @@ impl Corpus {
                 if whole_files { Sets::Files } else { Sets::Lines },
             )
         })?);
-        report(py, &options, &sources.failures)?;
+        report(py, &options, sources.failures)?;
         Ok(Self(on_all_cores(py, || writer.commit())?))
     }
 
@@ -136,13 +128,10 @@ impl Corpus {
         min_count: u64,
         stop_words: Vec<String>,
     ) -> Result<Bound<'py, PyAny>> {
-        let (terms, mut query): (Option<Vec<_>>, _) =
-            (self.terms_of(&words)?.into_iter().collect(), TermQuery::top(top));
-        (query.min_count, query.stop_words) =
-            (min_count, self.terms_of(&stop_words)?.into_iter().flatten().collect());
-        let found = py.detach(|| {
-            terms.map(|terms| self.0.searcher()?.top_terms(&terms, &query)).transpose()
-        })?;
+        let mut query = TermQuery::top(top);
+        query.min_count = min_count;
+        let found =
+            noted(py, py.detach(|| words::top_terms(&self.0, &words, &stop_words, query))?)?;
         let rows = found
             .into_iter()
             .flat_map(|found| found.terms)
@@ -160,10 +149,10 @@ impl Corpus {
         confidence: f64,
     ) -> Result<Bound<'py, PyAny>> {
         let confidence = Confidence::new(confidence)?;
-        associations(
-            py,
-            vec![py.detach(|| assoc::associate(&self.0, &self.words(&words), k, confidence))?],
-        )
+        let words = self.words(py, &words)?;
+        let found = py.detach(|| assoc::associate(&self.0, &words, k, confidence))?;
+        warn(py, found.note())?;
+        associations(py, vec![found])
     }
 
     /// The most associated pairs of the vocabulary, `by` jaccard, cosine, dice, pmi, llr or chi_square.
@@ -194,7 +183,7 @@ impl Corpus {
         confidence: f64,
     ) -> Result<Bound<'py, PyAny>> {
         let (words, confidence, planner) = (
-            self.words(&words),
+            self.words(py, &words)?,
             Confidence::new(confidence)?,
             if phrase { plan::for_phrase } else { plan::for_words },
         );
@@ -227,8 +216,8 @@ impl Corpus {
         let (gaps, sampling, a, b) = (
             arguments::gaps(gap, within)?,
             arguments::sampling(k, method, seed)?,
-            self.one_word(a)?,
-            self.one_word(b)?,
+            noted(py, words::one(&self.0, a)?)?,
+            noted(py, words::one(&self.0, b)?)?,
         );
         py.detach(|| {
             Ok(Estimate(
@@ -239,7 +228,9 @@ impl Corpus {
     }
 
     /// The words most often within `around` words on either side, or `within` a range of gaps.
-    #[pyo3(signature = (word, *, around=None, within=None, top=10, by="count", min_count=1, k=None, method="blocks", rerank=false, confidence=0.95))]
+    ///
+    /// `min_count=None` takes the least count that suits the ranking, as the command does.
+    #[pyo3(signature = (word, *, around=None, within=None, top=10, by="count", min_count=Some(1), k=None, method="blocks", rerank=false, confidence=0.95))]
     fn related<'py>(
         &self,
         py: Python<'py>,
@@ -248,7 +239,7 @@ impl Corpus {
         within: Option<Within>,
         top: usize,
         by: &str,
-        min_count: u64,
+        min_count: Option<u64>,
         k: Option<usize>,
         method: &str,
         rerank: bool,
@@ -256,16 +247,14 @@ impl Corpus {
     ) -> Result<Bound<'py, PyAny>> {
         let around = around.map(|around| Within::Between(-i64::from(around), around.into()));
         let mut query = RelatedQuery::top(top, arguments::gaps(None, around.xor(within))?);
-        (query.by, query.min_count, query.rerank) = (parse(by)?, min_count, rerank);
+        query.by = parse(by)?;
+        query.min_count = min_count.unwrap_or(query.by.min_count());
+        query.rerank = rerank;
         (query.sampling, query.confidence) =
             (arguments::sampling(k, method, None)?, Confidence::new(confidence)?);
-        let term = self.0.term(self.one_word(word)?)?;
-        let found = on_all_cores(py, || {
-            term.map(|term| Finder::new(&self.0).related(term, &query)).transpose()
-        })?;
+        let found = noted(py, on_all_cores(py, || words::related(&self.0, word, &query))?)?;
         let rows = found
             .into_iter()
-            .flatten()
             .map(|found| Ok((self.name(found.term)?, Estimate(found.pairs), found.lift)));
         Ok(table(py, &["term", "pairs", "lift"], rows.collect::<Result<_>>()?)?)
     }

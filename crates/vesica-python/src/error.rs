@@ -1,7 +1,10 @@
 //! Rust's errors as Python's exceptions.
 
 use pyo3::{import_exception, prelude::*};
-use vesica_apps::Error as App;
+use vesica_apps::{
+    Error as App, Note, Noted,
+    advice::{Setting, Value},
+};
 use vesica_index::Error as Index;
 use vesica_sketch::Error as Sketch;
 
@@ -40,7 +43,7 @@ impl From<PyErr> for Error {
 
 impl From<App> for Error {
     fn from(error: App) -> Self {
-        let message = error.to_string();
+        let message = error.worded(as_keyword);
         Self(match error {
             App::Sketch(source) | App::InSet { source, .. } | App::Index(Index::Sketch(source)) => {
                 match source {
@@ -55,13 +58,17 @@ impl From<App> for Error {
                 }
             }
             App::Unlike { .. } | App::Index(Index::Mismatch(_)) => MismatchError::new_err(message),
-            App::Invalid(_)
+            ref misuse if misuse.is_misuse() => ParameterError::new_err(message),
+            App::OutsideUniverse { .. }
+            | App::Parse(_)
             | App::Index(Index::Invalid(_) | Index::BudgetTooSmall { .. } | Index::NoSuchSet(_)) => {
                 ParameterError::new_err(message)
             }
-            App::Input(_) | App::DuplicateName(_) | App::Index(Index::DuplicateName(_)) => {
-                InputError::new_err(message)
-            }
+            App::Input(_)
+            | App::NotCounted(_)
+            | App::NotText(_)
+            | App::DuplicateName(_)
+            | App::Index(Index::DuplicateName(_)) => InputError::new_err(message),
             _ => StoreError::new_err(message),
         })
     }
@@ -86,18 +93,39 @@ convert! {
     arrow_schema::ArrowError => Error::input,
 }
 
+/// A setting as the keyword argument that gives it.
+fn as_keyword(setting: &Setting) -> String {
+    // `baskets` is the data itself here.
+    let name = if *setting == Setting::Baskets { "layout" } else { setting.name() };
+    match setting.value() {
+        Value::Any => format!("{name}=..."),
+        Value::On => format!("{name}=True"),
+        Value::Number(value) => format!("{name}={value}"),
+        Value::Text(value) => format!("{name}={value:?}"),
+    }
+}
+
+pub(crate) fn warn(py: Python<'_>, notes: impl IntoIterator<Item = Note>) -> Result {
+    for note in notes {
+        let warning = (note.worded(as_keyword), py.get_type::<GuessWarning>());
+        py.import("warnings")?.call_method1("warn", warning)?;
+    }
+    Ok(())
+}
+
+/// An operation's result, once its notes have been given as warnings.
+pub(crate) fn noted<T>(py: Python<'_>, noted: Noted<T>) -> Result<T> {
+    warn(py, noted.notes).map(|()| noted.result)
+}
+
 /// Passes on what a reader guessed, and fails if a file could not be read.
 pub(crate) fn report(
     py: Python<'_>,
     options: &vesica_input::Options,
-    failures: &[vesica_input::Error],
+    failures: Vec<vesica_input::Error>,
 ) -> Result {
-    for note in options.monitor.take_notes() {
-        py.import("warnings")?.call_method1("warn", (note, py.get_type::<GuessWarning>()))?;
-    }
-    if failures.is_empty() {
-        Ok(())
-    } else {
-        Err(Error::input(failures.iter().map(ToString::to_string).collect::<Vec<_>>().join("\n")))
-    }
+    warn(py, Note::taken_from(&options.monitor))?;
+    let lines: Vec<_> =
+        failures.into_iter().map(|failure| App::from(failure).worded(as_keyword)).collect();
+    if lines.is_empty() { Ok(()) } else { Err(Error::input(lines.join("\n"))) }
 }

@@ -1,11 +1,8 @@
 //! Pairs of integers within a distance.
 
 use pyo3::{prelude::*, types::PyType};
-use vesica_apps::near::{Method, Near};
-use vesica_sketch::{
-    Confidence, DEFAULT_K, DEFAULT_SEED, Kind,
-    gapped::{BlockSketch, Positions, ShiftedSketch, Shifts},
-};
+use vesica_apps::near::{GapSketch as AnyGapSketch, Near};
+use vesica_sketch::{Confidence, DEFAULT_K, DEFAULT_SEED, gapped::Positions};
 
 use crate::{
     arguments::{self, Within},
@@ -45,15 +42,7 @@ pub(crate) fn near(
 /// A sample of a set of integers that answers every gap up to `max_gap`.
 #[pyclass(module = "vesica", frozen, eq)]
 #[derive(Debug, PartialEq)]
-pub(crate) struct GapSketch(Either);
-
-#[derive(Debug, PartialEq)]
-enum Either {
-    Blocks(BlockSketch),
-    Shifted(ShiftedSketch),
-}
-
-const UNLIKE: vesica_sketch::Error = vesica_sketch::Error::Unlike("methods");
+pub(crate) struct GapSketch(AnyGapSketch);
 
 #[pymethods]
 impl GapSketch {
@@ -67,21 +56,8 @@ impl GapSketch {
         seed: u64,
     ) -> Result<Self> {
         let (method, values) = (arguments::parse(method)?, values::integers(positions)?);
-        positions.py().detach(|| match method {
-            Method::Shifted => Ok(Self(Either::Shifted(ShiftedSketch::new(
-                &Positions::new(values),
-                Shifts::Root,
-                max_gap,
-                k,
-                seed,
-            )?))),
-            _ => Ok(Self(Either::Blocks(BlockSketch::new(
-                &Positions::new(values),
-                max_gap,
-                k,
-                seed,
-            )?))),
-        })
+        let sketch = || AnyGapSketch::new(&Positions::new(values), method, max_gap, k, seed);
+        Ok(Self(positions.py().detach(sketch)?))
     }
 
     /// The pairs of an `a` from this set and a `b` from `other`, as for `vesica.near`.
@@ -94,39 +70,22 @@ impl GapSketch {
         confidence: f64,
     ) -> Result<Estimate> {
         let (gaps, confidence) = (arguments::gaps(gap, within)?, Confidence::new(confidence)?);
-        match (&self.0, &other.0) {
-            (Either::Blocks(a), Either::Blocks(b)) => Ok(Estimate(a.pairs(b, gaps, confidence)?)),
-            (Either::Shifted(a), Either::Shifted(b)) => Ok(Estimate(a.pairs(b, gaps, confidence)?)),
-            _ => Err(UNLIKE.into()),
-        }
+        Ok(Estimate(self.0.pairs(&other.0, gaps, confidence)?))
     }
 
     /// The stored form.
     fn to_bytes(&self) -> Vec<u8> {
-        match &self.0 {
-            Either::Blocks(sketch) => sketch.to_bytes(),
-            Either::Shifted(sketch) => sketch.to_bytes(),
-        }
+        self.0.to_bytes()
     }
 
     /// Reads what `to_bytes` wrote.
     #[classmethod]
     fn from_bytes(_: &Bound<'_, PyType>, data: &[u8]) -> Result<Self> {
-        Ok(Self(match Kind::of(data)? {
-            Kind::Shifted => Either::Shifted(ShiftedSketch::from_bytes(data)?),
-            _ => Either::Blocks(BlockSketch::from_bytes(data)?),
-        }))
+        Ok(Self(AnyGapSketch::from_bytes(data)?))
     }
 
     fn __or__(&self, other: &Self) -> Result<Self> {
-        match (&self.0, &other.0) {
-            (Either::Blocks(a), Either::Blocks(b)) => Ok(Self(Either::Blocks(a.union(b)?))),
-            _ => Err(vesica_sketch::Error::WrongKind {
-                expected: Kind::Blocks,
-                found: Kind::Shifted,
-            }
-            .into()),
-        }
+        Ok(Self(self.0.union(&other.0)?))
     }
 
     fn __reduce__<'py>(&self, py: Python<'py>) -> PyResult<Reduced<'py>> {
@@ -134,10 +93,7 @@ impl GapSketch {
     }
 
     fn __repr__(&self) -> String {
-        let (method, entries, max_gap) = match &self.0 {
-            Either::Blocks(sketch) => ("blocks", sketch.entries(), sketch.max_gap()),
-            Either::Shifted(sketch) => ("shifted", sketch.entries(), sketch.max_gap()),
-        };
+        let (method, entries, max_gap) = (self.0.kind(), self.0.entries(), self.0.max_gap());
         format!("<GapSketch {method}, {entries} entries, gaps up to {max_gap}>")
     }
 }

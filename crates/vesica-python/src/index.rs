@@ -9,8 +9,8 @@ use vesica_input::{Options, SetReader};
 use vesica_sketch::{Confidence, DEFAULT_SEED};
 
 use crate::{
-    arguments::{self, Paths, as_typed, parse},
-    error::{Error, Result, report},
+    arguments::{self, Paths, Reading, as_typed, parse},
+    error::{Error, Result, report, warn},
     results::{Estimate, dict, table},
     sketch::Sketch,
     threads::on_all_cores,
@@ -44,8 +44,11 @@ impl SetIndex {
 
     fn query(&self, query: &Bound<'_, PyAny>, reader: &SetReader) -> Result<Query> {
         if let Ok(sketch) = query.cast::<Sketch>() {
-            return Ok(sketch.get().0.to_sketch()?.into_owned().into());
+            let (py, query) = (query.py(), sketch.get().0.to_sketch()?.into_owned().into());
+            return warn(py, indexing::theta_notes(&self.index, "the query", &query)?)
+                .map(|()| query);
         } else if let Ok(text) = query.extract::<&str>() {
+            warn(query.py(), indexing::note_on_text_query(self.index.settings()))?;
             return Ok(Query::new(reader.hash_text(text.as_bytes())));
         }
         let (settings, mut hashes) = (self.index.settings(), Vec::new());
@@ -81,7 +84,7 @@ fn fill(
     sets.map_or(Ok(()), |sets| add_sets(writer, sets, reader))?;
     let mut sources = files.map(|files| files.find(root)).unwrap_or_default();
     sources.add_failures(on_all_cores(py, || indexing::add_sets(writer, &sources.files, reader))?);
-    report(py, &reader.options, &sources.failures)
+    report(py, &reader.options, sources.failures)
 }
 
 fn search(
@@ -90,15 +93,9 @@ fn search(
     by: &str,
     confidence: f64,
 ) -> Result<Search> {
-    let mut search = Search::default().by(parse(by)?);
-    (search.threshold, search.confidence) =
-        (threshold.map(as_typed).transpose()?, Confidence::new(confidence)?);
-    search.top = top.or(threshold.is_none().then_some(10));
-    if by != "overlap" && search.threshold.is_some_and(|threshold| !threshold.is_share()) {
-        return Err(Error::parameter(
-            "the threshold must be from 0 to 1, unless the search is by overlap",
-        ));
-    }
+    let threshold = threshold.map(as_typed).transpose()?;
+    let mut search = indexing::search_for(parse(by)?, threshold, top)?;
+    search.confidence = Confidence::new(confidence)?;
     Ok(search)
 }
 
@@ -125,7 +122,7 @@ impl SetIndex {
     /// "columns", "lines" or "files". With a `budget`, such as "10%" or "64MiB", the index is
     /// sampled. If a file cannot be read, nothing is built.
     #[staticmethod]
-    #[pyo3(signature = (path, sets=None, *, files=None, root=None, unit=None, tokens="words", shingle=1, budget=None, min_size=1, seed=DEFAULT_SEED, keys="text", normalize="none", nulls=Vec::new()))]
+    #[pyo3(signature = (path, sets=None, *, files=None, root=None, unit=None, tokens="words", shingle=1, budget=None, min_size=1, seed=DEFAULT_SEED, keys="text", normalize="none", nulls=Vec::new(), **reading))]
     fn build(
         py: Python<'_>,
         path: PathBuf,
@@ -141,8 +138,10 @@ impl SetIndex {
         keys: &str,
         normalize: &str,
         nulls: Vec<String>,
+        reading: Option<&Reading<'_>>,
     ) -> Result<Self> {
         let mut reader = arguments::reader(seed, keys, normalize, nulls)?;
+        arguments::set_reading(&mut reader.options, reading)?;
         (reader.sets, reader.tokens, reader.shingle) =
             (unit.map(parse).transpose()?, parse(tokens)?, shingle);
         let mut settings = indexing::settings_for(&reader);
@@ -171,25 +170,27 @@ impl SetIndex {
     }
 
     /// Adds sets, as `build` takes them. A name that is there already is replaced.
-    #[pyo3(signature = (sets=None, *, files=None, root=None))]
+    #[pyo3(signature = (sets=None, *, files=None, root=None, **reading))]
     fn add(
         &mut self,
         py: Python<'_>,
         sets: Option<&Bound<'_, PyAny>>,
         files: Option<Paths>,
         root: Option<PathBuf>,
+        reading: Option<&Reading<'_>>,
     ) -> Result {
         let mut writer = SetWriter::open(&self.path)?;
-        let reader = indexing::reader_for(writer.settings(), &Options::default(), None)?;
+        let mut reader = indexing::reader_for(writer.settings(), &Options::default(), None)?;
+        arguments::set_reading(&mut reader.options, reading)?;
         fill(py, &mut writer, sets, files, root, &reader)?;
         Self::commit(py, self.path.clone(), || writer.commit()).map(|changed| *self = changed)
     }
 
-    /// Removes sets by name.
+    /// Removes sets by name. A file's name stands for all of its sets.
     #[pyo3(signature = (*names))]
     fn remove(&mut self, py: Python<'_>, names: Vec<String>) -> Result {
         let mut writer = SetWriter::open(&self.path)?;
-        names.iter().try_for_each(|name| writer.remove(name))?;
+        indexing::remove_sets(&mut writer, &names)?;
         Self::commit(py, self.path.clone(), || writer.commit()).map(|changed| *self = changed)
     }
 

@@ -15,6 +15,7 @@ mod overlap;
 mod results;
 mod signatures;
 mod signing;
+mod sizing;
 mod sketch;
 mod threads;
 mod values;
@@ -30,6 +31,7 @@ mod _vesica {
         overlap::{Overlap, count, overlap},
         results::Estimate,
         signatures::{BBitMinHash, MinHash, PostingsSketch},
+        sizing::size,
         sketch::{Sketch, merge, sketch},
     };
 }

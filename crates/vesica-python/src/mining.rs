@@ -6,14 +6,15 @@ use pyo3::prelude::*;
 use vesica_apps::{
     dedup::{Document, Unit},
     itemsets::Miner,
+    joins::JoinQuery,
 };
 use vesica_index::Threshold;
 use vesica_input::{BasketLayout, Baskets, Location, Options, SetReader};
 use vesica_sketch::Confidence;
 
 use crate::{
-    arguments::{self, Paths, as_typed, parse},
-    error::{Error, Result, report},
+    arguments::{self, Paths, Reading, as_typed, parse},
+    error::{Error, Result, noted, report},
     results::{Estimate, table},
     threads::on_all_cores,
     values,
@@ -21,25 +22,31 @@ use crate::{
 
 /// Likely joins and foreign keys among the tables in some files or folders, best first.
 #[pyfunction]
-#[pyo3(signature = (files, *, root=None, threshold=0.5, top=100, normalize="none", nulls=Vec::new(), confidence=0.95))]
+#[pyo3(signature = (files, *, root=None, threshold=0.5, min_score=0.0, top=100, normalize="none", nulls=Vec::new(), confidence=0.95, **reading))]
 pub(crate) fn joins<'py>(
     py: Python<'py>,
     files: Paths,
     root: Option<PathBuf>,
     threshold: f64,
+    min_score: f64,
     top: usize,
     normalize: &str,
     nulls: Vec<String>,
     confidence: f64,
+    reading: Option<&Reading<'_>>,
 ) -> Result<Bound<'py, PyAny>> {
-    let (mut sources, options) = (files.find(root), arguments::options(normalize, nulls)?);
-    let (threshold, confidence) = (parse(&threshold.to_string())?, Confidence::new(confidence)?);
+    let (mut sources, mut options) = (files.find(root), arguments::options(normalize, nulls)?);
+    arguments::set_reading(&mut options, reading)?;
+    let mut query = JoinQuery::default();
+    query.threshold = parse(&threshold.to_string())?;
+    query.min_score = min_score;
+    query.top = top;
+    query.confidence = Confidence::new(confidence)?;
     let (columns, failures) =
         on_all_cores(py, || vesica_apps::joins::profile(&sources.files, &options))?;
     sources.add_failures(failures);
-    report(py, &options, &sources.failures)?;
-    let found =
-        on_all_cores(py, || vesica_apps::joins::find(&columns, threshold, top, confidence))?;
+    report(py, &options, sources.failures)?;
+    let found = noted(py, on_all_cores(py, || query.find(&columns))?)?;
     let rows = found
         .iter()
         .map(|join| (join.from.name(), join.to.name(), Estimate(join.containment), join.score));
@@ -47,8 +54,10 @@ pub(crate) fn joins<'py>(
 }
 
 /// Groups of near-duplicate strings, as their places in `documents`. Every link is checked exactly.
+///
+/// With `keep_first`, the result is the places that are left when each group keeps only its first.
 #[pyfunction]
-#[pyo3(signature = (documents, *, threshold=0.8, tokens="words", shingle=1, characters=false))]
+#[pyo3(signature = (documents, *, threshold=0.8, tokens="words", shingle=1, characters=false, keep_first=false))]
 pub(crate) fn dedup(
     py: Python<'_>,
     documents: Vec<Option<String>>,
@@ -56,17 +65,30 @@ pub(crate) fn dedup(
     tokens: &str,
     shingle: usize,
     characters: bool,
-) -> Result<Vec<Vec<usize>>> {
+    keep_first: bool,
+) -> Result<Deduplicated> {
     let (threshold, mut reader) = (parse(&threshold.to_string())?, SetReader::default());
     (reader.tokens, reader.shingle) = (parse(tokens)?, shingle);
     let unit = if characters { Unit::Characters } else { Unit::Tokens };
-    on_all_cores(py, || {
+    let len = documents.len();
+    let groups = on_all_cores(py, || {
         let sets: Vec<_> = documents
             .into_iter()
             .map(|text| Document::shingles(text.unwrap_or_default().as_bytes(), &reader, unit))
             .collect();
         vesica_apps::dedup::group(&sets, threshold)
-    })
+    })?;
+    if !keep_first {
+        return Ok(Deduplicated::Groups(groups));
+    }
+    let is_kept = vesica_apps::dedup::keep_first(&groups, len);
+    Ok(Deduplicated::Kept((0..len).filter(|&place| is_kept[place]).collect()))
+}
+
+#[derive(IntoPyObject)]
+pub(crate) enum Deduplicated {
+    Groups(Vec<Vec<usize>>),
+    Kept(Vec<usize>),
 }
 
 /// The miner of a file's baskets or of collections of items, and the items' names.
@@ -74,14 +96,16 @@ fn miner(
     baskets: &Bound<'_, PyAny>,
     min_support: &Bound<'_, PyAny>,
     max_size: Option<usize>,
+    layout: BasketLayout,
+    reading: Option<&Reading<'_>>,
 ) -> Result<(Miner, Vec<String>)> {
     let (py, support) = (baskets.py(), as_typed(min_support)?);
+    let mut options = Options::default();
+    arguments::set_reading(&mut options, reading)?;
     let (items, baskets) = if let Ok(path) = baskets.extract::<PathBuf>() {
-        let options = Options::default();
-        let Baskets { items, baskets, .. } = on_all_cores(py, || {
-            Baskets::read(&Location::parse(path), &BasketLayout::Guess, &options)
-        })?;
-        report(py, &options, &[]).map(|()| (items, baskets))?
+        let Baskets { items, baskets, .. } =
+            on_all_cores(py, || Baskets::read(&Location::parse(path), &layout, &options))?;
+        report(py, &options, Vec::new()).map(|()| (items, baskets))?
     } else {
         let (mut numbers, mut items, mut numbered, reader) =
             (HashMap::new(), Vec::new(), Vec::new(), SetReader::default());
@@ -100,6 +124,19 @@ fn miner(
     let miner =
         py.detach(|| Miner::new(&baskets, support))?.max_size(max_size.unwrap_or(usize::MAX));
     Ok((miner, items.iter().map(|item| String::from_utf8_lossy(item).into()).collect()))
+}
+
+fn layout_of(
+    name: Option<&str>,
+    basket: Option<String>,
+    item: Option<String>,
+) -> Result<BasketLayout> {
+    match (name, basket, item) {
+        (None, None, None) => Ok(BasketLayout::Guess),
+        (Some(name), None, None) => parse(name),
+        (None, Some(basket), Some(item)) => Ok(BasketLayout::Rows { basket, item }),
+        _ => Err(Error::parameter("give either a layout, or both basket and item")),
+    }
 }
 
 fn named<'a>(items: &[u32], names: &'a [String]) -> Vec<&'a str> {
@@ -123,14 +160,21 @@ fn push_within<T>(rows: &mut Vec<T>, row: T, limit: usize) -> Result {
 /// `min_support` is a count (an int), a fraction (a float) or a string such as "5%". More than
 /// `limit` results are an error, so that they cannot exhaust memory.
 #[pyfunction]
-#[pyo3(signature = (baskets, min_support, *, max_size=None, limit=10_000_000))]
+#[pyo3(signature = (baskets, min_support, *, max_size=None, limit=10_000_000, layout=None, basket=None, item=None, **reading))]
 pub(crate) fn itemsets<'py>(
     baskets: &Bound<'py, PyAny>,
     min_support: &Bound<'_, PyAny>,
     max_size: Option<usize>,
     limit: usize,
+    layout: Option<&str>,
+    basket: Option<String>,
+    item: Option<String>,
+    reading: Option<&Reading<'_>>,
 ) -> Result<Bound<'py, PyAny>> {
-    let ((miner, names), mut rows) = (miner(baskets, min_support, max_size)?, Vec::new());
+    let ((miner, names), mut rows) = (
+        miner(baskets, min_support, max_size, layout_of(layout, basket, item)?, reading)?,
+        Vec::new(),
+    );
     baskets.py().detach(|| {
         miner.for_each(|items, support| {
             push_within(&mut rows, (named(items, &names), support), limit)
@@ -141,16 +185,20 @@ pub(crate) fn itemsets<'py>(
 
 /// The rules among the frequent itemsets, with their confidence and lift.
 #[pyfunction]
-#[pyo3(signature = (baskets, min_support, *, min_confidence=0.0, max_size=None, limit=10_000_000))]
+#[pyo3(signature = (baskets, min_support, *, min_confidence=0.0, max_size=None, limit=10_000_000, layout=None, basket=None, item=None, **reading))]
 pub(crate) fn rules<'py>(
     baskets: &Bound<'py, PyAny>,
     min_support: &Bound<'_, PyAny>,
     min_confidence: f64,
     max_size: Option<usize>,
     limit: usize,
+    layout: Option<&str>,
+    basket: Option<String>,
+    item: Option<String>,
+    reading: Option<&Reading<'_>>,
 ) -> Result<Bound<'py, PyAny>> {
     let ((miner, names), least, mut rows) = (
-        miner(baskets, min_support, max_size)?,
+        miner(baskets, min_support, max_size, layout_of(layout, basket, item)?, reading)?,
         parse::<Threshold>(&min_confidence.to_string())?,
         Vec::new(),
     );

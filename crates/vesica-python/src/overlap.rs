@@ -1,15 +1,20 @@
 //! Comparing sets.
 
+use std::borrow::Cow;
+
 use pyo3::{
     prelude::*,
     types::{PyDict, PyTuple},
 };
-use vesica_input::SetReader;
-use vesica_sketch::{AnySketch, Confidence, DEFAULT_K, Estimator, Expression, Venn, VennSample};
+use vesica_apps::{
+    overlap::Comparison,
+    sketching::{Operand, Sketching},
+};
+use vesica_sketch::{AnySketch, Confidence, Estimator, Expression};
 
 use crate::{
     arguments,
-    error::{Error, Result},
+    error::{Error, Result, noted},
     results::{Estimate, table},
     sketch::{self, Sketch},
 };
@@ -17,72 +22,94 @@ use crate::{
 /// How much some sets overlap.
 #[pyclass(module = "vesica", frozen)]
 #[derive(Debug)]
-pub(crate) struct Overlap {
-    venn: Venn,
-    sample: VennSample,
-    confidence: Confidence,
-}
+pub(crate) struct Overlap(vesica_apps::overlap::Overlap);
 
-/// Each set as a sketch. Raw values are sketched to match the first sketch among them.
-fn sketches<'py>(sets: Vec<Bound<'py, PyAny>>) -> Result<Vec<Bound<'py, Sketch>>> {
-    let model = sets.iter().find_map(|set| set.cast::<Sketch>().ok()).map(Bound::get);
-    let convert = |set: &Bound<'py, PyAny>| {
-        if let Ok(sketch) = set.cast::<Sketch>() {
-            return Ok(sketch.clone());
+/// Each set as a sketch. Raw values are sketched to match the sketches among them.
+fn sketches<'a>(
+    sets: &'a [Bound<'_, PyAny>],
+    sketching: &Sketching,
+) -> Result<Vec<Cow<'a, AnySketch>>> {
+    let as_sketch = |set: &'a Bound<'_, PyAny>| Some(&set.cast::<Sketch>().ok()?.get().0);
+    let saved = || sets.iter().filter_map(as_sketch);
+    let convert = |set: &'a Bound<'_, PyAny>| match as_sketch(set) {
+        Some(sketch) => Ok(sketching.adjust(sketch)?.map_or(Cow::Borrowed(sketch), Cow::Owned)),
+        None => {
+            let reader = sketching.reader_beside(saved().map(AnySketch::scheme));
+            let keep = sketching.keep_beside(saved().map(|sketch| Operand::new("", sketch)));
+            sketch::build(set, keep, &reader, false).map(Cow::Owned)
         }
-        let (reader, k) = (
-            model.map_or(Ok(SetReader::default()), Sketch::reader)?,
-            model.and_then(|model| model.0.k()).unwrap_or(DEFAULT_K),
-        );
-        Ok(Bound::new(set.py(), Sketch(sketch::build(set, Some(k), &reader, false)?))?)
     };
     sets.iter().map(convert).collect()
 }
 
+fn operands<'a>(names: &'a [String], sketches: &'a [Cow<'_, AnySketch>]) -> Vec<Operand<'a>> {
+    names.iter().zip(sketches).map(|(name, sketch)| Operand::new(name, sketch)).collect()
+}
+
 /// How much two or more sets share. Each is a sketch, or values, which are sketched to match.
 #[pyfunction]
-#[pyo3(signature = (*sets, confidence=0.95, universe=None))]
+#[pyo3(signature = (*sets, confidence=0.95, universe=None, plain=false, k=None, exact=false, seed=None, keys=None, normalize=None, nulls=Vec::new()))]
 pub(crate) fn overlap(
     sets: &Bound<'_, PyTuple>,
     confidence: f64,
     universe: Option<u64>,
+    plain: bool,
+    k: Option<usize>,
+    exact: bool,
+    seed: Option<u64>,
+    keys: Option<&str>,
+    normalize: Option<&str>,
+    nulls: Vec<String>,
 ) -> Result<Overlap> {
-    if sets.len() < 2 {
-        return Err(Error::parameter("give two or more sets"));
+    let mut comparison = Comparison::default();
+    comparison.confidence = Confidence::new(confidence)?;
+    comparison.universe = universe;
+    if plain {
+        comparison.estimator = Estimator::Plain;
     }
-    let (held, confidence) = (sketches(sets.iter().collect())?, Confidence::new(confidence)?);
-    let sketches: Vec<_> = held.iter().map(|sketch| &sketch.get().0).collect();
-    sets.py().detach(|| {
-        let sample = universe
-            .into_iter()
-            .try_fold(AnySketch::venn_sample(&sketches)?, VennSample::in_universe)?;
-        Ok(Overlap {
-            venn: sample.fit(Estimator::default(), confidence)?.summary(),
-            sample,
-            confidence,
-        })
-    })
+    let py = sets.py();
+    let sets: Vec<_> = sets.iter().collect();
+    let names: Vec<_> = (0..sets.len()).map(|place| format!("set {place}")).collect();
+    let sketches = sketches(&sets, &arguments::sketching(k, exact, seed, keys, normalize, nulls)?)?;
+    noted(py, py.detach(|| comparison.overlap(&operands(&names, &sketches)))?).map(Overlap)
 }
 
 /// The size of an expression such as `(a | b) - c`, with a keyword argument for each name.
+///
+/// `k`, `exact`, `seed`, `keys` and `normalize` are as for `overlap`, unless the expression uses
+/// one as a name.
 #[pyfunction]
 #[pyo3(signature = (expression, /, *, confidence=0.95, **sets))]
 pub(crate) fn count(
     py: Python<'_>,
     expression: &str,
     confidence: f64,
-    sets: Option<&Bound<'_, PyDict>>,
+    sets: Option<Bound<'_, PyDict>>,
 ) -> Result<Estimate> {
-    let (expression, confidence): (Expression, _) =
-        (arguments::parse(expression)?, Confidence::new(confidence)?);
+    let expression: Expression = arguments::parse(expression)?;
+    let (names, keywords) = (expression.names(), sets.unwrap_or_else(|| PyDict::new(py)));
     let named = |name: &String| {
-        sets.map_or(Ok(None), |sets| sets.get_item(name))?.ok_or_else(|| {
-            Error::parameter(format!("the expression uses {name:?}; pass {name}=..."))
-        })
+        let unbound = || Error::parameter(format!("the expression uses {name:?}; pass {name}=..."));
+        keywords.get_item(name)?.ok_or_else(unbound)
     };
-    let held = sketches(expression.names().iter().map(named).collect::<Result<_>>()?)?;
-    let sketches: Vec<_> = held.iter().map(|sketch| &sketch.get().0).collect();
-    Ok(Estimate(py.detach(|| expression.count(&sketches, confidence))?))
+    let sets = names.iter().map(named).collect::<Result<Vec<_>>>()?;
+    let option = |name: &str| match keywords.get_item(name) {
+        Ok(Some(value)) if !names.iter().any(|used| used == name) => value,
+        _ => py.None().into_bound(py),
+    };
+    let sketching = arguments::sketching(
+        option("k").extract()?,
+        option("exact").is_truthy()?,
+        option("seed").extract()?,
+        option("keys").extract()?,
+        option("normalize").extract()?,
+        Vec::new(),
+    )?;
+    let mut comparison = Comparison::default();
+    comparison.confidence = Confidence::new(confidence)?;
+    let sketches = sketches(&sets, &sketching)?;
+    let count = py.detach(|| comparison.count(&expression, &operands(names, &sketches)))?;
+    noted(py, count).map(Estimate)
 }
 
 #[pymethods]
@@ -90,38 +117,38 @@ impl Overlap {
     /// The size of each set.
     #[getter]
     fn sizes(&self) -> Vec<Estimate> {
-        self.venn.sizes.iter().copied().map(Estimate).collect()
+        self.0.venn.sizes.iter().copied().map(Estimate).collect()
     }
 
     /// The values in all the sets.
     #[getter]
     fn intersection(&self) -> Estimate {
-        Estimate(self.venn.intersection)
+        Estimate(self.0.venn.intersection)
     }
 
     /// The values in any of them.
     #[getter]
     fn union(&self) -> Estimate {
-        Estimate(self.venn.union)
+        Estimate(self.0.venn.union)
     }
 
     /// The intersection as a share of the union.
     #[getter]
     fn jaccard(&self) -> Estimate {
-        Estimate(self.venn.jaccard)
+        Estimate(self.0.venn.jaccard)
     }
 
     /// For each set, its share that lies in all the others.
     #[getter]
     fn containment(&self) -> Vec<Estimate> {
-        self.venn.containment.iter().copied().map(Estimate).collect()
+        self.0.venn.containment.iter().copied().map(Estimate).collect()
     }
 
     /// The regions of the Venn diagram: the sets that each lies in, counted from 0, and its size.
     fn regions<'py>(&self, py: Python<'py>) -> Result<Bound<'py, PyAny>> {
         let members =
             |pattern: u64| (0..u64::BITS).filter(|set| pattern >> set & 1 == 1).collect::<Vec<_>>();
-        let regions = self.sample.fit(Estimator::default(), self.confidence)?.regions();
+        let regions = self.0.regions()?;
         Ok(table(
             py,
             &["sets", "size"],
@@ -159,7 +186,7 @@ impl Overlap {
     fn __repr__(&self) -> String {
         format!(
             "<Overlap of {} sets: intersection {}; jaccard {}>",
-            self.venn.sizes.len(),
+            self.0.venn.sizes.len(),
             self.intersection(),
             self.jaccard()
         )

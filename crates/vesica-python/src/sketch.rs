@@ -3,7 +3,10 @@
 use std::path::PathBuf;
 
 use pyo3::{prelude::*, types::PyType};
-use vesica_apps::sketching::{Keep, Sketching, builder_for, scheme_of};
+use vesica_apps::{
+    merging::Merger,
+    sketching::{Keep, Operand, Sketching, builder_for, scheme_of},
+};
 use vesica_input::{Location, SetReader};
 use vesica_sketch::{
     AnySketch, Confidence, CountedSketch, DEFAULT_K, DEFAULT_SEED, Kind, MAX_K, PackedSketch,
@@ -11,9 +14,9 @@ use vesica_sketch::{
 };
 
 use crate::{
-    arguments,
+    arguments::{self, Reading},
     building::Building,
-    error::{Error, Result, report},
+    error::{Error, Result, noted, report, warn},
     results::{Estimate, Reduced, reduced},
     threads::on_all_cores,
     values,
@@ -56,7 +59,7 @@ pub(crate) fn sketch(
             &reader,
         )?
         .into(),
-        false => build(values, k, &reader, distinct)?,
+        false => build(values, k.map_or(Keep::All, Keep::Smallest), &reader, distinct)?,
     };
     Ok(Sketch(
         pack.map(|bytes| sketch.to_packed(bytes)).transpose()?.map_or(sketch, AnySketch::from),
@@ -65,12 +68,11 @@ pub(crate) fn sketch(
 
 pub(crate) fn build(
     values: &Bound<'_, PyAny>,
-    k: Option<usize>,
+    keep: Keep,
     reader: &SetReader,
     distinct: bool,
 ) -> Result<AnySketch> {
-    let mut building =
-        Building::new(builder_for(reader, k.map_or(Keep::All, Keep::Smallest))?, reader);
+    let mut building = Building::new(builder_for(reader, keep)?, reader);
     values::feed(values, &mut building)?;
     Ok(values
         .py()
@@ -95,18 +97,27 @@ fn add_copies(
     Ok(sketch)
 }
 
-/// The sketch of the union of some sketches.
+/// A merge streams, so only this many of its sketches are held on to for the advice on Theta keys.
+const MAX_ADVISED: usize = 1000;
+
+/// The sketch of the union of some sketches, which is the same in any order.
 #[pyfunction]
 pub(crate) fn merge(sketches: &Bound<'_, PyAny>) -> Result<Sketch> {
-    let mut union: Option<AnySketch> = None;
+    let py = sketches.py();
+    let mut merger = Merger::default();
+    let mut seen = Vec::new();
     for next in sketches.try_iter()? {
         let next = next?.cast_into::<Sketch>().map_err(PyErr::from)?;
-        let next = &next.get().0;
-        union = Some(
-            sketches.py().detach(|| union.map_or(Ok(next.clone()), |union| union.union(next)))?,
-        );
+        let sketch = &next.get().0;
+        py.detach(|| merger.add(sketch))?;
+        if seen.len() < MAX_ADVISED {
+            seen.push(next);
+        }
     }
-    union.map(Sketch).ok_or_else(|| Error::parameter("there is no sketch to merge"))
+    let names: Vec<_> = (0..seen.len()).map(|place| format!("sketch {place}")).collect();
+    let named = names.iter().zip(&seen).map(|(name, sketch)| Operand::new(name, &sketch.get().0));
+    warn(py, Operand::theta_notes(&named.collect::<Vec<_>>()))?;
+    Ok(Sketch(py.detach(|| merger.finish())?))
 }
 
 impl Sketch {
@@ -144,7 +155,7 @@ impl Sketch {
 
     /// Sketches a file of lines or `table.csv:column` on all cores, or reads a saved sketch.
     #[staticmethod]
-    #[pyo3(signature = (path, k=None, *, seed=None, keys=None, normalize=None, nulls=Vec::new()))]
+    #[pyo3(signature = (path, k=None, *, seed=None, keys=None, normalize=None, nulls=Vec::new(), **reading))]
     fn from_file(
         py: Python<'_>,
         path: PathBuf,
@@ -153,20 +164,13 @@ impl Sketch {
         keys: Option<&str>,
         normalize: Option<&str>,
         nulls: Vec<String>,
+        reading: Option<&Reading<'_>>,
     ) -> Result<Self> {
-        let asked = arguments::reader(
-            seed.unwrap_or(DEFAULT_SEED),
-            keys.unwrap_or("text"),
-            normalize.unwrap_or("none"),
-            nulls,
-        )?;
-        let mut sketching = Sketching::default();
-        (sketching.keep, sketching.hasher, sketching.keys) =
-            (k.map(Keep::Smallest), seed.map(|_| asked.hasher), keys.map(|_| asked.keys));
-        (sketching.normalization, sketching.options) =
-            (normalize.map(|_| asked.options.normalization), asked.options);
-        let mut sets = on_all_cores(py, || sketching.sketch(&[Location::parse(path)]))?;
-        report(py, &sketching.options, &[]).map(|()| Self(sets.remove(0).sketch))
+        let mut sketching = arguments::sketching(k, false, seed, keys, normalize, nulls)?;
+        arguments::set_reading(&mut sketching.options, reading)?;
+        let sets = on_all_cores(py, || sketching.read(&[Location::parse(path)]))?;
+        report(py, &sketching.options, Vec::new())?;
+        Ok(Self(noted(py, sets)?.remove(0).sketch))
     }
 
     /// The stored form, which the command line reads.

@@ -33,6 +33,7 @@ from vesica._vesica import (
     near,
     overlap,
     rules,
+    size,
     sketch,
 )
 
@@ -63,5 +64,6 @@ __all__ = [
     "near",
     "overlap",
     "rules",
+    "size",
     "sketch",
 ]

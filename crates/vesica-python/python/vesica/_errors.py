@@ -22,4 +22,4 @@ class StoreError(Error, OSError):
 
 
 class GuessWarning(UserWarning):
-    """A reader guessed something about a file, such as its encoding."""
+    """Something was guessed, such as a file's encoding, or may make a result mislead."""

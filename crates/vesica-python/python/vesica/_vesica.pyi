@@ -1,6 +1,6 @@
 from collections.abc import Iterable, Mapping, Sequence
 from os import PathLike
-from typing import Any, Literal, Self, TypeAlias, final
+from typing import Any, Literal, Self, TypeAlias, TypedDict, Unpack, final, overload
 
 from vesica._table import Table
 
@@ -13,6 +13,13 @@ _Method: TypeAlias = Literal["blocks", "shifted"]
 _By: TypeAlias = Literal["containment", "jaccard", "overlap"]
 _Within: TypeAlias = int | tuple[int, int]
 _Sets: TypeAlias = Mapping[str, _Values] | Iterable[tuple[str, _Values]]
+
+class _Reading(TypedDict, total=False):
+    input_format: Literal["lines", "csv", "tsv", "jsonl", "parquet", "xlsx"] | None
+    encoding: str | None
+    delimiter: str | None
+    skip_rows: int | None
+    no_header: bool
 
 @final
 class Estimate:
@@ -41,6 +48,7 @@ class Sketch:
         keys: _Keys | None = None,
         normalize: str | None = None,
         nulls: Sequence[str] = ...,
+        **reading: Unpack[_Reading],
     ) -> Sketch: ...
     def to_bytes(self) -> bytes: ...
     def to_theta(self, *, compress: bool = False) -> bytes: ...
@@ -149,11 +157,17 @@ class SetIndex:
         keys: _Keys = "text",
         normalize: str = "none",
         nulls: Sequence[str] = ...,
+        **reading: Unpack[_Reading],
     ) -> SetIndex: ...
     @staticmethod
     def combine(path: _Path, parts: Sequence[_Path]) -> SetIndex: ...
     def add(
-        self, sets: _Sets | None = None, *, files: _Paths | None = None, root: _Path | None = None
+        self,
+        sets: _Sets | None = None,
+        *,
+        files: _Paths | None = None,
+        root: _Path | None = None,
+        **reading: Unpack[_Reading],
     ) -> None: ...
     def remove(self, *names: str) -> None: ...
     def compact(self) -> None: ...
@@ -194,6 +208,7 @@ class Corpus:
         budget: str | int | None = None,
         seed: int = ...,
         normalize: str = "none",
+        **reading: Unpack[_Reading],
     ) -> Corpus: ...
     def terms(
         self, *words: str, top: int = 10, min_count: int = 1, stop_words: Sequence[str] = ...
@@ -231,7 +246,7 @@ class Corpus:
         within: _Within | None = None,
         top: int = 10,
         by: Literal["count", "lift"] = "count",
-        min_count: int = 1,
+        min_count: int | None = 1,
         k: int | None = None,
         method: _Method = "blocks",
         rerank: bool = False,
@@ -253,11 +268,29 @@ def sketch(
 ) -> Sketch: ...
 def merge(sketches: Iterable[Sketch]) -> Sketch: ...
 def overlap(
-    *sets: Sketch | _Values, confidence: float = 0.95, universe: int | None = None
+    *sets: Sketch | _Values,
+    confidence: float = 0.95,
+    universe: int | None = None,
+    plain: bool = False,
+    k: int | None = None,
+    exact: bool = False,
+    seed: int | None = None,
+    keys: _Keys | None = None,
+    normalize: str | None = None,
+    nulls: Sequence[str] = ...,
 ) -> Overlap: ...
-def count(
-    expression: str, /, *, confidence: float = 0.95, **sets: Sketch | _Values
-) -> Estimate: ...
+def count(expression: str, /, *, confidence: float = 0.95, **sets: Any) -> Estimate: ...
+def size(
+    error: float = 0.01,
+    *,
+    containment: float | None = None,
+    ratio: float | None = None,
+    sizes: Sequence[int] | None = None,
+    intersection: int | None = None,
+    universe: int | None = None,
+    comparisons: int = 1,
+    confidence: float = 0.95,
+) -> dict[str, int]: ...
 def near(
     a: _Values,
     b: _Values,
@@ -274,11 +307,14 @@ def joins(
     *,
     root: _Path | None = None,
     threshold: float = 0.5,
+    min_score: float = 0.0,
     top: int = 100,
     normalize: str = "none",
     nulls: Sequence[str] = ...,
     confidence: float = 0.95,
+    **reading: Unpack[_Reading],
 ) -> Table: ...
+@overload
 def dedup(
     documents: Sequence[str | None],
     *,
@@ -286,13 +322,28 @@ def dedup(
     tokens: _Tokens = "words",
     shingle: int = 1,
     characters: bool = False,
+    keep_first: Literal[False] = False,
 ) -> list[list[int]]: ...
+@overload
+def dedup(
+    documents: Sequence[str | None],
+    *,
+    threshold: float = 0.8,
+    tokens: _Tokens = "words",
+    shingle: int = 1,
+    characters: bool = False,
+    keep_first: Literal[True],
+) -> list[int]: ...
 def itemsets(
     baskets: _Path | Iterable[_Values],
     min_support: float | str,
     *,
     max_size: int | None = None,
     limit: int = 10_000_000,
+    layout: Literal["spaces", "delimited", "rows"] | None = None,
+    basket: str | None = None,
+    item: str | None = None,
+    **reading: Unpack[_Reading],
 ) -> Table: ...
 def rules(
     baskets: _Path | Iterable[_Values],
@@ -301,4 +352,8 @@ def rules(
     min_confidence: float = 0.0,
     max_size: int | None = None,
     limit: int = 10_000_000,
+    layout: Literal["spaces", "delimited", "rows"] | None = None,
+    basket: str | None = None,
+    item: str | None = None,
+    **reading: Unpack[_Reading],
 ) -> Table: ...
