@@ -3,6 +3,7 @@
 mod dedup;
 mod filters;
 mod gaps;
+mod growth;
 mod itemsets;
 mod joins;
 mod process;
@@ -20,6 +21,7 @@ pub(crate) const SUITES: &[crate::Suite] = &[
     ("tables", tables::run),
     ("search", search::run),
     ("scale", scale::run),
+    ("growth", growth::run),
     ("joins", joins::run),
     ("filters", filters::run),
     ("terms", terms::run),
