@@ -8,26 +8,74 @@ use xshell::{Shell, cmd};
 const LAYERS: [&str; 9] =
     ["hash", "kernels", "estimate", "sketch", "index", "input", "apps", "cli", "python"];
 
+/// The last layers, which are no libraries.
+const FRONT_ENDS: usize = 2;
+
 pub(crate) fn run(shell: &Shell) -> Result<()> {
-    check_layers(shell)?;
+    let metadata: Value =
+        serde_json::from_str(&cmd!(shell, "cargo metadata --no-deps --format-version 1").read()?)?;
+    let packages = metadata["packages"].as_array().context("cargo listed no packages")?;
+    check_layers(packages)?;
+    check_no_flags_in_libraries(shell)?;
     check_links(shell)?;
     cmd!(shell, "cargo fmt --all --check").run()?;
     cmd!(shell, "cargo clippy --workspace --all-targets --all-features -- -D warnings").run()?;
-    // Alone, this crate has none of its features.
-    cmd!(shell, "cargo clippy -p vesica-input -- -D warnings").run()?;
+    check_each_feature(shell, packages)?;
+    check_no_forced_features(shell)?;
+    cmd!(shell, "cargo test -p xtask").run()?;
     cmd!(shell, "cargo doc --no-deps").env("RUSTDOCFLAGS", "-D warnings").run()?;
     let target = crate::folders::target_folder();
     cmd!(shell, "cargo fmt --manifest-path fuzz/Cargo.toml --check").run()?;
     Ok(cmd!(shell, "cargo clippy --manifest-path fuzz/Cargo.toml --target-dir {target} --all-targets -- -D warnings").run()?)
 }
 
-fn check_layers(shell: &Shell) -> Result<()> {
-    let metadata: Value =
-        serde_json::from_str(&cmd!(shell, "cargo metadata --no-deps --format-version 1").read()?)?;
+/// Each crate that has features builds with none of them, and with each alone.
+fn check_each_feature(shell: &Shell, packages: &[Value]) -> Result<()> {
+    for package in packages {
+        let name = package["name"].as_str().context("a package has no name")?;
+        let features = package["features"].as_object().context("cargo listed no features")?;
+        if features.is_empty() {
+            continue;
+        }
+        let each = features.keys().map(String::as_str).filter(|&feature| feature != "default");
+        for feature in each.chain([""]) {
+            cmd!(
+                shell,
+                "cargo clippy -p {name} --no-default-features --features={feature} -- -D warnings"
+            )
+            .run()?;
+        }
+    }
+    Ok(())
+}
+
+/// Features add up across a build, and this one reorders the JSON of every crate in it.
+fn check_no_forced_features(shell: &Shell) -> Result<()> {
+    let with_features = "{p} {f}";
+    let tree = cmd!(shell, "cargo tree --all-features --edges normal --format {with_features}");
+    ensure!(
+        !tree.read()?.contains("preserve_order"),
+        "a crate turns on serde_json's preserve_order"
+    );
+    Ok(())
+}
+
+/// A library cannot know that its user has a command line. It points to a `Setting` instead.
+fn check_no_flags_in_libraries(shell: &Shell) -> Result<()> {
+    let sources =
+        LAYERS[..LAYERS.len() - FRONT_ENDS].iter().map(|name| format!("crates/vesica-{name}/src"));
+    let flag = r"(^|[^-[:alnum:]])(--[a-z]{2}|-k )";
+    let found = cmd!(shell, "git grep -n -E {flag} -- {sources...}").ignore_status().read()?;
+    let named: Vec<&str> = found.lines().filter(|line| !line.contains("//")).collect();
+    ensure!(named.is_empty(), "a library names a flag:\n{}", named.join("\n"));
+    Ok(())
+}
+
+fn check_layers(packages: &[Value]) -> Result<()> {
     let layer = |package: &Value| {
         LAYERS.iter().position(|layer| package["name"] == format!("vesica-{layer}"))
     };
-    for package in metadata["packages"].as_array().context("cargo listed no packages")? {
+    for package in packages {
         let is_tool = package["name"] == "xtask" || package["name"] == "vesica-benches";
         let own = layer(package)
             .or(is_tool.then_some(LAYERS.len()))
