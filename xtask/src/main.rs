@@ -3,6 +3,7 @@
 #![forbid(unsafe_code)]
 #![allow(clippy::print_stdout)]
 
+mod compat;
 mod conformance;
 mod figures;
 mod folders;
@@ -27,6 +28,8 @@ enum Task {
     Bench(measure::Options),
     /// Simulate bias, error and interval coverage
     Accuracy(measure::Options),
+    /// Check the Rust API, the command and the Python package against the release
+    Compat(compat::Options),
     /// Read the Theta, csv-spectrum and fivethirtyeight files of the data folder
     Conformance,
     /// Check formatting, clippy, rustdoc, and the direction of dependencies
@@ -45,6 +48,7 @@ fn main() -> Result<()> {
     match Task::parse() {
         Task::Bench(options) => measure::run(&shell, Kind::Speed, &options),
         Task::Accuracy(options) => measure::run(&shell, Kind::Accuracy, &options),
+        Task::Compat(options) => compat::run(&shell, &options),
         Task::Conformance => conformance::run(&data_folder()),
         Task::Lint => lint::run(&shell),
         Task::Fuzz(options) => fuzz::run(&shell, &options),

@@ -47,13 +47,15 @@ pub(crate) fn check(shell: &Shell) -> Result<()> {
     install(shell, &format!("{PACKAGE}/requirements-dev.txt"))?;
     install_vesica(shell)?;
     let python = interpreter();
-    cmd!(shell, "{python} -m ruff format --check {PACKAGE} benches").run()?;
-    cmd!(shell, "{python} -m ruff check {PACKAGE} benches").run()?;
+    cmd!(shell, "{python} -m ruff format --check {PACKAGE} benches xtask").run()?;
+    cmd!(shell, "{python} -m ruff check {PACKAGE} benches xtask").run()?;
     cmd!(
         shell,
-        "{python} -m mypy --config-file {PACKAGE}/pyproject.toml {PACKAGE}/python benches/python"
+        "{python} -m mypy --config-file {PACKAGE}/pyproject.toml {PACKAGE}/python benches/python xtask/python"
     )
     .run()?;
+    // `cargo xtask compat` reads the stubs, so they must be true to the module.
+    cmd!(shell, "{python} -m mypy.stubtest vesica._vesica --concise --allowlist {PACKAGE}/tests/stubtest-allowed.txt --mypy-config-file {PACKAGE}/pyproject.toml").run()?;
     // The tests compare the package with the command.
     cmd!(shell, "cargo build -p vesica-cli").run()?;
     Ok(cmd!(shell, "{python} -m pytest {PACKAGE}")
