@@ -64,7 +64,7 @@ fn check_no_forced_features(shell: &Shell) -> Result<()> {
 fn check_no_flags_in_libraries(shell: &Shell) -> Result<()> {
     let sources =
         LAYERS[..LAYERS.len() - FRONT_ENDS].iter().map(|name| format!("crates/vesica-{name}/src"));
-    let flag = r"(^|[^-[:alnum:]])(--[a-z]{2}|-k )";
+    let flag = r"(^|[^-[:alnum:]])(--[a-z]{2}|-k [^/*+-])";
     let found = cmd!(shell, "git grep -n -E {flag} -- {sources...}").ignore_status().read()?;
     let named: Vec<&str> = found.lines().filter(|line| !line.contains("//")).collect();
     ensure!(named.is_empty(), "a library names a flag:\n{}", named.join("\n"));
