@@ -29,6 +29,31 @@ pub enum Problem {
     /// A folder was given where one file is needed.
     #[error("this is a folder; name a file in it")]
     Folder,
+    /// A folder holds no file of data, or a pattern matches none.
+    #[error("there is no file of data here; check the path")]
+    NoParts,
+    /// A folder belongs to a table format whose log says which files count.
+    #[error(
+        "this is {0} table, whose folder also holds files that are not part of it; export the table as plain Parquet"
+    )]
+    ManagedTable(&'static str),
+    /// Some files of a folder are tables, and some are plain lines.
+    #[error("this is not of the same kind as {0}: one is a table, and one is plain lines")]
+    UnlikePart(String),
+    /// Two columns that are read together are elements of different lists.
+    #[error("{0:?} and {1:?} lie in different lists, so their elements do not pair up")]
+    UnlikeLists(String, String),
+    /// The workbook has no such sheet.
+    #[error("no sheet {wanted:?}; the sheets are {}", Names(found))]
+    NoSuchSheet {
+        /// The name asked for.
+        wanted: String,
+        /// The names there are.
+        found: Vec<String>,
+    },
+    /// A typed column does not hold plain values.
+    #[error("a column of type {0} is not a set of values; pass one plain column")]
+    NotPlainColumn(String),
     /// A file does not lie under the root that names are relative to.
     #[error("this is not under {0}")]
     OutsideRoot(String),

@@ -1,41 +1,39 @@
 #![doc = include_str!("../README.md")]
 #![forbid(unsafe_code)]
 
-mod baskets;
-mod batches;
-mod clean;
-mod columns;
-mod documents;
+// What every stage shares.
 mod error;
 pub mod limits;
-mod location;
-mod many;
 mod monitor;
 mod note;
-mod open;
 mod options;
-mod parser;
-mod records;
-mod sets;
-mod stream;
-mod text;
-mod tokens;
-mod typed;
-mod walk;
+mod space;
 
-pub use baskets::{BasketLayout, Baskets};
-pub use clean::{Cleaner, parse_timestamp, spell_decimal, spell_float, spell_timestamp};
-pub use documents::Cut;
+// The stages. None knows of a later one.
+mod source;
+
+mod stream;
+
+mod format;
+
+mod value;
+
+mod view;
+
 pub use error::{Error, Problem};
-pub use location::Location;
-pub use many::{Emit, Event, Stop, read_many};
+pub use format::{Cell, Repeats, Ticks};
 pub use monitor::Monitor;
 pub use note::{Note, Remark};
-pub use open::Input;
-pub use options::{Encoding, Format, Options};
-pub use parser::{Batch, Parser, Row};
-pub use records::Records;
-pub use sets::{Piece, SetReader, Sets, parse_integer};
-pub use tokens::Tokens;
+pub use options::{Encoding, Format, Options, Quote};
+pub use source::{Location, Parts, Source, Sources};
+#[cfg(feature = "arrow")]
+pub use value::ArrowColumn;
+pub use value::{
+    Cleaner, KeyBuffer, Keys, Tokens, key_parts, parse_integer, parse_timestamp, spell_decimal,
+    spell_float, spell_timestamp,
+};
 pub use vesica_hash::{Hasher, KeyType, Normalization, ParseError};
-pub use walk::{Source, Sources};
+pub use view::{
+    BasketLayout, Baskets, Batch, Cut, Emit, Event, Input, Parser, Piece, Records, Row, SetReader,
+    Sets, Stop, read_many,
+};

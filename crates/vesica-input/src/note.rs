@@ -50,6 +50,9 @@ pub enum Remark {
     /// The first row may be no header. This is its first cell.
     #[error("took \"{0:.40}\" for a column name")]
     HeaderMayBeValue(String),
+    /// The row that was taken for a header has the shape of those below. This is its first cell.
+    #[error("took \"{0:.40}\" for a column name, though the first row looks like the others")]
+    HeaderLikeRows(String),
     /// The header has the wanted name more than once.
     #[error("several columns are called {wanted:?}; read the first (the next is {next:?})")]
     RepeatedColumn {
@@ -66,6 +69,30 @@ pub enum Remark {
         /// Where it opens.
         line: u64,
     },
+    /// A quoted cell holds lines that would each be a whole row.
+    #[error("a quote on line {line} makes one cell of lines that look like rows, a guess")]
+    QuoteInDoubt {
+        /// Where it opens.
+        line: u64,
+    },
+    /// A quote between tabs would have swallowed whole rows, and was read as a character.
+    #[error("read the quote on line {line} as a character, since whole rows follow it, a guess")]
+    QuoteAsCharacter {
+        /// The first such line.
+        line: u64,
+    },
+    /// The first row under the header holds text where the others hold numbers.
+    #[error("line {line} looks like a row of units, and is read as values")]
+    RowOfUnits {
+        /// Its line.
+        line: u64,
+    },
+    /// One of the last rows is labelled as a total.
+    #[error("line {line} looks like a row of totals, and is read as values")]
+    RowOfTotals {
+        /// Its line.
+        line: u64,
+    },
     /// A row is wider than the header.
     #[error("line {line} has more cells than the header; such cells are not read")]
     OverlongRow {
@@ -78,19 +105,38 @@ pub enum Remark {
     )]
     JsonAsLines,
     /// A JSON field holds lists.
-    #[error("each JSON list is read as one value, its text")]
+    #[error("each JSON list is read as one value, its text; FIELD[] names its elements")]
     ListAsText,
     /// A Parquet file has nested columns, such as this one.
-    #[error("lists and maps, such as {0}, are not read")]
+    #[error("lists and maps are read only by name, such as {0}")]
     ListsUnread(String),
     /// A workbook has other sheets.
-    #[error("read only the first of its {sheets} sheets, {name:?}")]
+    #[error("read only one of its {sheets} sheets, {name:?}")]
     OneSheetOfMany {
         /// How many it has.
         sheets: usize,
         /// The one that was read.
         name: String,
     },
+    /// A program wrote formulas without computing them.
+    #[error(
+        "{count} formulas, such as {first}, have no saved value, and are read as empty; open the workbook in a spreadsheet program, and save it"
+    )]
+    FormulasWithoutValues {
+        /// How many.
+        count: u64,
+        /// The first one's cell, such as `B2`.
+        first: String,
+    },
+    /// A column has an Arrow extension type that this release does not know.
+    #[error("the type {0} is not known, so its values are read as they are stored")]
+    UnknownType(String),
+    /// A folder of parts holds a file that Spark and Arrow would pass over too.
+    #[error("passed over, since its name starts with _")]
+    PassedOver,
+    /// Text is split into words, and has a script that puts no spaces between them.
+    #[error("{0} is written without spaces, so its words are cut into letters")]
+    UnspacedScript(&'static str),
     /// The header names a column of baskets and one of items.
     #[error("read as rows, with baskets in {basket:?} and items in {item:?}, a guess")]
     BasketsByName {

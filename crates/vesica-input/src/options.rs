@@ -14,6 +14,12 @@ pub struct Options {
     pub encoding: Option<Encoding>,
     /// The ASCII character between a table's cells.
     pub delimiter: Option<u8>,
+    /// Whether a table's cells may be quoted.
+    pub quote: Option<Quote>,
+    /// A workbook's sheet. By default, the first visible one that has cells.
+    pub sheet: Option<String>,
+    /// Text keeps its white space and line ends.
+    pub no_trim: bool,
     /// How many lines to pass over at the start.
     pub skip_rows: Option<u64>,
     /// The first row holds values, and columns go by position.
@@ -65,7 +71,7 @@ pub enum Format {
     JsonLines,
     /// Apache Parquet.
     Parquet,
-    /// The first sheet of an Excel workbook.
+    /// A sheet of an Excel workbook.
     Xlsx,
 }
 
@@ -96,6 +102,32 @@ impl FromStr for Format {
             "parquet" => Ok(Self::Parquet),
             "xlsx" => Ok(Self::Xlsx),
             _ => Err(ParseError::new("the formats are lines, csv, tsv, jsonl, parquet and xlsx")),
+        }
+    }
+}
+
+/// What a double quote means in a delimited table.
+///
+/// ```
+/// assert_eq!("none".parse(), Ok(vesica_input::Quote::None));
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Quote {
+    /// At the start of a cell, it always opens a quoted cell.
+    Double,
+    /// It is an ordinary character.
+    None,
+}
+
+impl FromStr for Quote {
+    type Err = ParseError;
+
+    fn from_str(name: &str) -> Result<Self, Self::Err> {
+        match name {
+            "double" | "\"" => Ok(Self::Double),
+            "none" => Ok(Self::None),
+            _ => Err(ParseError::new("the choices are double and none")),
         }
     }
 }

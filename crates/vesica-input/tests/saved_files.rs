@@ -232,7 +232,8 @@ fn plain_cells_are_trimmed_and_leave_returns_to_the_cleaner() {
     use parquet::{data_type::ByteArrayType, file::writer::SerializedFileWriter, schema::parser};
 
     let plain_cells = |values: [&str; 2]| {
-        let schema = parser::parse_message_type("message t { optional binary v; }").unwrap();
+        let schema =
+            parser::parse_message_type("message t { optional binary v (STRING); }").unwrap();
         let mut writer =
             SerializedFileWriter::new(Vec::new(), schema.into(), Default::default()).unwrap();
         let mut group = writer.next_row_group().unwrap();

@@ -1,0 +1,8 @@
+//! What the text formats share: cutting text into blocks, and finding its structure.
+
+mod blocks;
+mod marks;
+
+pub(super) use blocks::{Block, Blocks, count_lines};
+pub(super) use marks::Marks;
+pub(crate) use marks::line_spans;

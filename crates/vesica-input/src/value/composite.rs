@@ -1,0 +1,38 @@
+//! One key for the values of several columns.
+
+/// ASCII's unit separator stands between the parts.
+const SEPARATOR: u8 = 0x1f;
+/// ASCII's escape for data stands before a separator, or before itself, within a part.
+const ESCAPE: u8 = 0x10;
+
+pub(crate) fn append_part(part: &[u8], is_first: bool, key: &mut Vec<u8>) {
+    if !is_first {
+        key.push(SEPARATOR);
+    }
+    for &byte in part {
+        if byte == SEPARATOR || byte == ESCAPE {
+            key.push(ESCAPE);
+        }
+        key.push(byte);
+    }
+}
+
+/// The values that a key of several columns was made from.
+///
+/// ```
+/// assert_eq!(vesica_input::key_parts(b"ab\x1fc"), [&b"ab"[..], b"c"]);
+/// ```
+pub fn key_parts(key: &[u8]) -> Vec<Vec<u8>> {
+    let mut parts = Vec::new();
+    let mut part = Vec::new();
+    let mut bytes = key.iter().copied();
+    while let Some(byte) = bytes.next() {
+        match byte {
+            SEPARATOR => parts.push(std::mem::take(&mut part)),
+            ESCAPE => part.extend(bytes.next()),
+            _ => part.push(byte),
+        }
+    }
+    parts.push(part);
+    parts
+}
