@@ -12,6 +12,9 @@ const BATCH: usize = 256;
 /// Fewer candidates than this are not worth a sort.
 const MIN_PENDING: usize = 512;
 
+/// The slots for recent hashes. They hold a few hundred with few collisions.
+const RECENT_SLOTS: usize = 4096;
+
 /// Collects values into a [`Sketch`].
 ///
 /// Nearly every value costs a hash and a comparison. The few that pass the threshold wait in a
@@ -24,6 +27,8 @@ pub struct Builder {
     settled: Sketch,
     pending: Vec<u64>,
     pending_limit: usize,
+    /// Hashes that were sorted in, by their low bits. It is empty until values repeat often.
+    recent: Vec<u64>,
     added: u64,
     smallest_repeat: u64,
 }
@@ -59,6 +64,7 @@ impl Builder {
             },
             pending: Vec::new(),
             pending_limit: MIN_PENDING,
+            recent: Vec::new(),
             added: 0,
             smallest_repeat: HASH_LIMIT,
         }
@@ -171,6 +177,8 @@ impl Builder {
     #[inline(never)]
     pub fn settle(&mut self) {
         let mut pending = std::mem::take(&mut self.pending);
+        self.drop_recent(&mut pending);
+        let candidates = pending.len();
         pending.sort_unstable();
         pending.dedup_by(|a, b| {
             if a == b {
@@ -178,6 +186,9 @@ impl Builder {
             }
             a == b
         });
+        if self.recent.is_empty() && candidates - pending.len() > MIN_PENDING / 8 {
+            self.recent = vec![HASH_LIMIT; RECENT_SLOTS];
+        }
         self.merge_in(&pending);
         pending.clear();
         self.pending = pending;
@@ -199,6 +210,22 @@ impl Builder {
             return Err(Error::Repeat);
         }
         self.settled.with_size(self.added)
+    }
+
+    /// In a column of few values every hash passes the threshold, and this spares it the sort.
+    fn drop_recent(&mut self, pending: &mut Vec<u64>) {
+        if self.recent.is_empty() {
+            return;
+        }
+        let mut smallest_repeat = self.smallest_repeat;
+        pending.retain(|&hash| {
+            let last = std::mem::replace(&mut self.recent[hash as usize % RECENT_SLOTS], hash);
+            if last == hash {
+                smallest_repeat = smallest_repeat.min(hash);
+            }
+            last != hash
+        });
+        self.smallest_repeat = smallest_repeat;
     }
 
     #[inline]
