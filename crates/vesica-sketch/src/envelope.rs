@@ -20,7 +20,7 @@ pub(crate) enum Version {
 }
 
 /// Not text, and changed by any tool that rewrites line ends.
-const MAGIC: [u8; 8] = *b"\x89VSK\r\n\x1a\n";
+pub(crate) const MAGIC: [u8; 8] = *b"\x89VSK\r\n\x1a\n";
 
 /// Stands in for a size that is not known.
 pub(crate) const UNKNOWN_SIZE: u64 = u64::MAX;
@@ -128,7 +128,7 @@ pub(crate) fn unseal(bytes: &[u8], expected: Kind) -> Result<Unsealed<'_>, Error
 
 fn open(bytes: &[u8]) -> Result<(Kind, Unsealed<'_>), Error> {
     if !Kind::is_sketch(bytes) {
-        return Err(Error::NotASketch);
+        return Err(theta::families::name_of(bytes).map_or(Error::NotASketch, Error::OtherFamily));
     }
     let (covered, checksum) = bytes.split_last_chunk().ok_or(CUT_SHORT)?;
     let is_whole = crc32fast::hash(covered) == u32::from_le_bytes(*checksum);

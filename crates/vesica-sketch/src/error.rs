@@ -57,6 +57,9 @@ pub enum Error {
     /// The bytes are in no sketch format.
     #[error("this is not a sketch")]
     NotASketch,
+    /// The bytes hold a sketch of this family, which Vesica does not read.
+    #[error("this is a sketch of the family {0}, which Vesica does not read; store compact Theta")]
+    OtherFamily(&'static str),
     /// The bytes hold another kind of sketch than the one asked for.
     #[error(
         "this is a {found} sketch, where a {expected} sketch is needed; sketch the values again"

@@ -1,5 +1,6 @@
 //! The compact Theta format of Apache DataSketches.
 
+pub(crate) mod families;
 mod read;
 mod write;
 

@@ -14,7 +14,9 @@ impl Sketch {
     /// cannot be seen. Nor does it record k, the key type or the set's size.
     pub fn from_theta(bytes: &[u8], seed: u64) -> Result<Self, Error> {
         if !is_theta(bytes) {
-            return Err(Error::NotASketch);
+            return Err(
+                super::families::name_of(bytes).map_or(Error::NotASketch, Error::OtherFamily)
+            );
         }
         let mut reader = Reader(bytes);
         let [words, version, _, delta_bits, count_bytes, flags, stored_seed @ ..] =
