@@ -12,6 +12,9 @@ pub enum Error {
     #[cfg(feature = "input")]
     #[error(transparent)]
     Input(#[from] vesica_input::Error),
+    /// Values that come from no file could not be read. This is their own error.
+    #[error(transparent)]
+    Values(Box<dyn std::error::Error + Send + Sync>),
     /// An index could not be read or written.
     #[error(transparent)]
     Index(#[from] vesica_index::Error),

@@ -25,6 +25,10 @@ pub mod sizing;
 #[cfg(feature = "input")]
 pub mod sketching;
 #[cfg(feature = "input")]
+pub mod stored;
+#[cfg(feature = "input")]
+pub mod tables;
+#[cfg(feature = "input")]
 pub mod words;
 
 pub use advice::{Note, Noted};

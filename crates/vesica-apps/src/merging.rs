@@ -22,7 +22,8 @@ use crate::Error;
 /// ```
 #[derive(Clone, Debug, Default)]
 pub struct Merger {
-    full: Option<AnySketch>,
+    /// Unions of fewer and fewer entries. Merging like with like keeps many merges near linear.
+    full: Vec<AnySketch>,
     packed: Vec<AnySketch>,
 }
 
@@ -33,14 +34,21 @@ impl Merger {
     ///
     /// [`Error::Sketch`] if it was hashed otherwise than those before it.
     pub fn add(&mut self, sketch: &AnySketch) -> Result<(), Error> {
-        if sketch.kind() == Kind::Packed {
-            self.packed.push(sketch.clone());
-        } else {
-            self.full = Some(match &self.full {
-                Some(full) => full.union(sketch)?,
-                None => sketch.clone(),
-            });
+        Ok(self.push(sketch.clone())?)
+    }
+
+    pub(crate) fn push(&mut self, mut sketch: AnySketch) -> Result<(), vesica_sketch::Error> {
+        for earlier in self.full.iter().chain(self.packed.last()) {
+            earlier.scheme().combine(sketch.scheme())?;
         }
+        if sketch.kind() == Kind::Packed {
+            self.packed.push(sketch);
+            return Ok(());
+        }
+        while let Some(last) = self.full.pop_if(|last| last.entries() <= 2 * sketch.entries()) {
+            sketch = last.union(&sketch)?;
+        }
+        self.full.push(sketch);
         Ok(())
     }
 
@@ -51,7 +59,7 @@ impl Merger {
     /// [`Error::Invalid`] if nothing was added, and [`Error::Sketch`] if a packed sketch was hashed
     /// otherwise than the rest.
     pub fn finish(self) -> Result<AnySketch, Error> {
-        let mut sketches = self.full.into_iter().chain(self.packed);
+        let mut sketches = self.full.into_iter().rev().chain(self.packed);
         let first = sketches.next().ok_or(Error::Invalid("there is no sketch to merge"))?;
         Ok(sketches.try_fold(first, |union, sketch| union.union(&sketch))?)
     }

@@ -106,7 +106,10 @@ pub fn check_not_an_input<'a>(
     inputs: impl IntoIterator<Item = &'a Location>,
 ) -> Result<(), Error> {
     let Ok(target) = output.canonicalize() else { return Ok(()) };
-    let is_target = |input: &Location| input.path.canonicalize().is_ok_and(|path| path == target);
+    let is_target = |input: &Location| {
+        let files = input.files().unwrap_or_default();
+        files.iter().any(|file| file.canonicalize().is_ok_and(|path| path == target))
+    };
     if target.is_file() && inputs.into_iter().any(is_target) {
         return Err(Error::OutputIsInput(output.into()));
     }

@@ -123,12 +123,7 @@ impl Context {
 
 /// The size on disk of all the inputs, if each has one.
 pub(crate) fn total_bytes(inputs: &[Location]) -> Option<u64> {
-    inputs
-        .iter()
-        .map(|input| {
-            input.path.metadata().ok().filter(|file| file.is_file()).map(|file| file.len())
-        })
-        .sum()
+    inputs.iter().map(Location::bytes).sum()
 }
 
 fn progress_bar(total_bytes: Option<u64>) -> ProgressBar {

@@ -17,7 +17,11 @@ mod note;
 mod reading;
 mod remedy;
 #[cfg(feature = "input")]
+pub(crate) mod spellings;
+#[cfg(feature = "input")]
 pub(crate) mod theta;
 
 pub use note::{Note, Noted};
 pub use remedy::{Remedy, Setting, Value};
+#[cfg(feature = "input")]
+pub use spellings::on_items;

@@ -70,6 +70,57 @@ pub enum Note {
         /// How many would be.
         shared_if_folded: usize,
     },
+    /// The second input holds numbers of the first with fewer digits.
+    #[error(
+        "{} has numbers of {} rounded to {to}, so they do not match; no fold rounds, so round both alike first", sets[1], sets[0]
+    )]
+    RoundedDifferently {
+        /// The inputs.
+        sets: [String; 2],
+        /// What the second's were rounded to.
+        to: &'static str,
+    },
+    /// The first input holds UUIDs of the second as plain bytes.
+    #[error(
+        "{} has UUIDs of {} as 16 bytes with no type, so they do not match; store both as UUIDs, or as text", sets[0], sets[1]
+    )]
+    UuidsAsBytes {
+        /// The inputs.
+        sets: [String; 2],
+    },
+    /// Some items are one item in two spellings.
+    #[error("some items differ only in spelling, such as {:?} and {:?}", example[0], example[1])]
+    ItemsSpelledDifferently {
+        /// Two of them.
+        example: [String; 2],
+        /// The folds that join them.
+        folds: Normalization,
+    },
+    /// A query would match more if it and the index had been folded.
+    #[error(
+        "{query} and the index spell values differently (its first values would find {shared_if_folded} in one set, not {shared})"
+    )]
+    QuerySpelledDifferently {
+        /// The query.
+        query: String,
+        /// The folds that help.
+        folds: Normalization,
+        /// The most of its first values that one set holds as they are.
+        shared: usize,
+        /// The most that one would hold.
+        shared_if_folded: usize,
+    },
+    /// An input holds many sketches.
+    #[error("{set}: read as the union of its {sketches} sketches")]
+    UnionOfSketches {
+        /// The input.
+        set: String,
+        /// How many.
+        sketches: u64,
+    },
+    /// Each file of this folder was indexed as a table of its own.
+    #[error("{0}: these look like the parts of one table, and were read apart")]
+    PartsApart(String),
     /// There are too many sets for the maximum-likelihood fit.
     #[error("with more than {MAX_WAYS} sets, these are margin-free estimates")]
     TooManySetsToFit,
@@ -126,7 +177,12 @@ impl Note {
             Self::ThetaSharesNothing { other_keys: keys, .. } => {
                 Remedy::new("if it was made from text, give {}", [Setting::Keys(keys)])
             }
-            Self::SpelledDifferently { folds, .. } => {
+            Self::QuerySpelledDifferently { folds, .. } => {
+                Remedy::new("build the index with {}", [Setting::Normalize(Some(folds))])
+            }
+            Self::PartsApart(_) => Remedy::new("{} joins them", [Setting::Parts("together")]),
+            Self::SpelledDifferently { folds, .. }
+            | Self::ItemsSpelledDifferently { folds, .. } => {
                 Remedy::new("add {}", [Setting::Normalize(Some(folds))])
             }
             Self::ThinSample { k: Some(k), .. } => {
@@ -141,6 +197,9 @@ impl Note {
             ),
             Self::SampleIsNotExact(_)
             | Self::ThetaIsNotFolded { .. }
+            | Self::RoundedDifferently { .. }
+            | Self::UuidsAsBytes { .. }
+            | Self::UnionOfSketches { .. }
             | Self::TooManySetsToFit
             | Self::TooManyWordsToFit
             | Self::NotInCorpus(_)

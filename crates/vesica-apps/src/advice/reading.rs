@@ -4,6 +4,7 @@ use vesica_input::{Problem, Remark};
 
 use super::remedy::{Remedy, Setting};
 
+const NO_QUOTES: Setting = Setting::Quote("none");
 const AS_LINES: Setting = Setting::InputFormat(Some("lines"));
 
 impl Remedy {
@@ -14,7 +15,18 @@ impl Remedy {
             }
             Remark::GuessedDelimiter(_) => Self::new("{} overrides it", [Setting::Delimiter]),
             Remark::HeaderUnderTitle { .. } => Self::new("{} overrides that", [Setting::SkipRows]),
-            Remark::HeaderMayBeValue(_) => {
+            Remark::StrayQuote { .. } | Remark::QuoteInDoubt { .. } => {
+                Self::new("if quotes are ordinary characters, give {}", [NO_QUOTES])
+            }
+            Remark::QuoteAsCharacter { .. } => {
+                Self::new("{} or {} settles it", [NO_QUOTES, Setting::Quote("double")])
+            }
+            Remark::OneSheetOfMany { .. } => Self::new("{} picks another", [Setting::Sheet]),
+            Remark::UnspacedScript(_) => Self::new(
+                "put spaces between the words, and give {}",
+                [Setting::Tokens("whitespace")],
+            ),
+            Remark::HeaderMayBeValue(_) | Remark::HeaderLikeRows(_) => {
                 Self::new("give {} if it is a value", [Setting::NoHeader])
             }
             Remark::BasketsByName { .. } | Remark::BasketsByPosition | Remark::BasketsInTable => {
@@ -35,6 +47,9 @@ impl Remedy {
                 "if it is text, give {} or {}",
                 [Setting::Encoding, Setting::InputFormat(None)],
             ),
+            Problem::UnclosedQuote => {
+                Self::new("if quotes are ordinary characters, give {}", [NO_QUOTES])
+            }
             Problem::Nul => Self::new("remove it, or for UTF-16 give {}", [Setting::Encoding]),
             Problem::Encoding(_) => Self::new("name its encoding with {}", [Setting::Encoding]),
             Problem::ColumnNeeded(_) => Self::new("for whole lines, give {}", [AS_LINES]),

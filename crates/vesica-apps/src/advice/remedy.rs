@@ -37,12 +37,20 @@ pub enum Setting {
     NoHeader,
     /// The spellings to fold.
     Normalize(Option<Normalization>),
+    /// Whether a folder of parts is one table.
+    Parts(&'static str),
+    /// What a quote means in a table.
+    Quote(&'static str),
     /// The folder from which sets are named.
     Root,
+    /// A workbook's sheet.
+    Sheet,
     /// The lines to pass over at the start.
     SkipRows,
     /// The least score.
     Threshold,
+    /// Where text is split.
+    Tokens(&'static str),
     /// The most results.
     Top,
 }
@@ -71,9 +79,12 @@ impl Setting {
         match *self {
             Self::Counted | Self::Exact | Self::NoHeader => Value::On,
             Self::K(k) => Value::Number(k),
-            Self::InputFormat(Some(choice)) | Self::Method(choice) | Self::By(choice) => {
-                Value::Text(choice.into())
-            }
+            Self::InputFormat(Some(choice))
+            | Self::Method(choice)
+            | Self::By(choice)
+            | Self::Parts(choice)
+            | Self::Quote(choice)
+            | Self::Tokens(choice) => Value::Text(choice.into()),
             Self::Keys(keys) => Value::Text(keys.to_string()),
             Self::Normalize(Some(folds)) => Value::Text(folds.to_string()),
             Self::Basket
@@ -84,6 +95,7 @@ impl Setting {
             | Self::Item
             | Self::Normalize(None)
             | Self::Root
+            | Self::Sheet
             | Self::SkipRows
             | Self::Threshold
             | Self::Top => Value::Any,

@@ -120,7 +120,13 @@ pub fn read(
     };
     read_many(
         files,
-        |source, emit| Records::open(&source.location, &reader.options)?.documents(cut, add, emit),
+        |source, emit| {
+            let records = Records::open(&source.location, &reader.options)?;
+            // Runs of characters suit any script.
+            let records =
+                if unit == Unit::Tokens { records.split_into(reader.tokens) } else { records };
+            records.documents(cut, add, emit)
+        },
         consume,
     )?;
     Ok((documents, failures))

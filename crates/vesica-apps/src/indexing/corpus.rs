@@ -35,7 +35,9 @@ pub fn add_documents(
     };
     read_many(
         files,
-        |source, emit| Records::open(&source.location, options)?.documents(cut, add, emit),
+        |source, emit| {
+            Records::open(&source.location, options)?.split_into(tokens).documents(cut, add, emit)
+        },
         consume,
     )?;
     Ok(failures)

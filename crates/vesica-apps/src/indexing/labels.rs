@@ -11,6 +11,7 @@ const TOKENS: &str = "tokens";
 const SHINGLE: &str = "shingle";
 const SETS: &str = "sets";
 const NULLS: &str = "nulls";
+const NO_TRIM: &str = "no trim";
 
 /// Set once an index holds a column, whose values keep their case.
 const HAS_COLUMNS: &str = "has columns";
@@ -25,6 +26,9 @@ pub fn settings_for(reader: &SetReader) -> SetSettings {
     settings.labels.extend(
         (!reader.options.nulls.is_empty()).then(|| (NULLS.into(), reader.options.nulls.join("\n"))),
     );
+    if reader.options.no_trim {
+        settings.labels.insert(NO_TRIM.into(), "yes".into());
+    }
     settings
 }
 
@@ -80,6 +84,7 @@ pub fn reader_for(
     settings.scheme.combine(reader.hasher.scheme()).map_err(vesica_index::Error::from)?;
     reader.options = options.clone();
     reader.options.normalization = settings.scheme.normalization;
+    reader.options.no_trim |= labels.contains_key(NO_TRIM);
     reader
         .options
         .nulls

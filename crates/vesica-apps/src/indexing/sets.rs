@@ -1,11 +1,10 @@
-//! Files as the sets of an index, and as its queries.
+//! Files as the sets of an index.
 
 use foldhash::HashMap;
-use vesica_index::{Query, SetId, SetSettings, SetWriter};
-use vesica_input::{Event, Input, Location, Piece, SetReader, Sets, Source, Tokens, read_many};
-use vesica_sketch::AnySketch;
+use vesica_index::{SetId, SetWriter};
+use vesica_input::{Event, Piece, SetReader, Sets, Source, read_many};
 
-use super::{holds_values, mark_values};
+use super::labels::mark_values;
 use crate::Error;
 
 /// Adds the sets of some files, on all cores, and returns the errors of those that could not be read.
@@ -52,47 +51,4 @@ fn suggest_root(error: vesica_index::Error) -> Error {
         vesica_index::Error::DuplicateName(name) => Error::DuplicateName(name),
         error => error.into(),
     }
-}
-
-/// The hash of one of a query's values. It is not split, but against an index of words it is
-/// lower-cased as they were.
-pub fn hash_query_value(
-    settings: &SetSettings,
-    reader: &SetReader,
-    value: &[u8],
-) -> Result<u64, vesica_input::Problem> {
-    if reader.tokens == Tokens::Whitespace || holds_values(settings) {
-        reader.hash_value(value)
-    } else {
-        reader.hash_value(&reader.tokens.spell(value))
-    }
-}
-
-/// The query for a file's values, or for a saved sketch.
-pub fn read_query(
-    settings: &SetSettings,
-    reader: &SetReader,
-    input: &Location,
-) -> Result<Query, Error> {
-    let records = match Input::open(input, &reader.options)? {
-        Input::Records(records) => records,
-        Input::Sketch(bytes) => {
-            let read = || {
-                let sketch =
-                    AnySketch::from_bytes(&bytes, settings.scheme.seed)?.to_sketch()?.into_owned();
-                settings.scheme.combine(sketch.scheme())?;
-                Ok(sketch.into())
-            };
-            return read().map_err(|source| Error::InSet { set: input.to_string(), source });
-        }
-    };
-    let column = records.value_column()?;
-    let parts = records.fold(Vec::new, |hashes, parser, batch| {
-        parser.rows(batch, |row| {
-            row.with_value(column, |value| {
-                hash_query_value(settings, reader, value).map(|hash| hashes.push(hash))
-            })
-        })
-    })?;
-    Ok(Query::new(parts.concat()))
 }

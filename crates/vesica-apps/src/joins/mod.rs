@@ -3,6 +3,7 @@
 mod names;
 mod profile;
 mod score;
+mod spellings;
 
 pub use profile::{Column, profile};
 use rayon::prelude::*;
@@ -64,7 +65,7 @@ impl Default for JoinQuery {
 }
 
 impl JoinQuery {
-    /// The best joins among `columns`, with a note if there are more, or no column at all.
+    /// The best joins among `columns`, with notes if there are more, or a fold would find more.
     ///
     /// # Errors
     ///
@@ -73,7 +74,7 @@ impl JoinQuery {
         // One more than is wanted shows whether any are left out.
         let mut joins = find(columns, self.threshold, self.top.saturating_add(1), self.confidence)?;
         joins.retain(|join| join.score >= self.min_score);
-        let mut notes = Vec::new();
+        let mut notes = spellings::notes(columns, self.threshold);
         if joins.len() > self.top {
             joins.pop();
             notes.push(Note::MoreJoins { shown: self.top });

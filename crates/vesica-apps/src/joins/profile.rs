@@ -1,6 +1,9 @@
 //! What is learnt of each column in one pass.
 
-use std::collections::HashSet;
+use std::{
+    collections::HashSet,
+    sync::atomic::{AtomicBool, Ordering::Relaxed},
+};
 
 use vesica_input::{Emit, Event, Options, Records, Source, Stop, read_many};
 use vesica_sketch::{Builder, Hasher, Sketch};
@@ -10,6 +13,9 @@ use crate::Error;
 
 /// A column of up to this many distinct values is compared exactly.
 const K: usize = 1 << 16;
+/// The first values of a column that are kept for the advice on spellings, and the longest.
+const HEAD_VALUES: usize = 200;
+const HEAD_VALUE_BYTES: usize = 64;
 
 /// One column of a table.
 #[derive(Clone, Debug)]
@@ -20,6 +26,7 @@ pub struct Column {
     pub(super) sketch: Sketch,
     pub(super) distinct: f64,
     pub(super) tally: Tally,
+    pub(super) head: Vec<Vec<u8>>,
 }
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -75,7 +82,8 @@ pub fn profile(
     files: &[Source],
     options: &Options,
 ) -> Result<(Vec<Column>, Vec<vesica_input::Error>), Error> {
-    let (mut columns, mut failures, blank) = (Vec::new(), Vec::new(), Builder::new(K)?);
+    let (mut columns, mut failures, blank) =
+        (Vec::new(), Vec::new(), Builder::new(K)?.normalization(options.normalization));
     let consume = |_: &Source, event| {
         match event {
             Event::Part(column) => columns.push(column),
@@ -101,16 +109,22 @@ fn read_table(
     let records = Records::open(&source.location, options)?;
     let Some(names) = records.columns().map(<[_]>::to_vec) else { return Ok(()) };
     let wanted = records.chosen_column().map_or(0..names.len(), |chosen| chosen..chosen + 1);
-    let mut columns = vec![(blank.clone(), Tally::default()); wanted.len()];
+    let mut columns = vec![(blank.clone(), Tally::default(), Vec::new()); wanted.len()];
+    let wants_head = AtomicBool::new(true);
     records.map_in_order(
         |parser, batch| {
-            let (mut parts, mut rows) = (vec![(Vec::new(), Tally::default()); wanted.len()], 0);
+            let (mut parts, mut rows) =
+                (vec![(Vec::new(), Tally::default(), Vec::new()); wanted.len()], 0);
+            let head_len = if wants_head.load(Relaxed) { HEAD_VALUES } else { 0 };
             parser.rows(batch, |row| {
                 let mut has_value = false;
-                for (column, (hashes, tally)) in (wanted.start..row.len()).zip(&mut parts) {
+                for (column, (hashes, tally, head)) in (wanted.start..row.len()).zip(&mut parts) {
                     row.with_value(column, |value| {
                         hashes.push(Hasher::default().hash_bytes(value));
                         tally.add_value(value);
+                        if head.len() < head_len && value.len() <= HEAD_VALUE_BYTES {
+                            head.push(value.to_vec());
+                        }
                         has_value = true;
                         Ok(())
                     })?;
@@ -121,17 +135,23 @@ fn read_table(
             Ok((parts, rows))
         },
         |(parts, rows)| {
-            for ((builder, tally), (hashes, part)) in columns.iter_mut().zip(parts) {
+            let is_first = wants_head.swap(false, Relaxed);
+            for ((builder, tally, head), (hashes, part, values)) in columns.iter_mut().zip(parts) {
+                if is_first {
+                    *head = values;
+                }
                 builder.add_hashes(&hashes);
                 tally.absorb(Tally { rows, ..part });
             }
             Ok::<(), Stop>(())
         },
     )?;
-    for (name, (builder, tally)) in
-        names[wanted].iter().zip(columns).filter(|(_, (_, tally))| tally.values > 0)
+    for (name, (builder, tally, mut head)) in
+        names[wanted].iter().zip(columns).filter(|(_, (_, tally, _))| tally.values > 0)
     {
         let sketch = builder.finish();
+        head.sort_unstable();
+        head.dedup();
         emit(Column {
             name: format!("{}:{name}", source.name),
             table_len: source.name.len(),
@@ -139,6 +159,7 @@ fn read_table(
             distinct: sketch.count().value.min(tally.values as f64),
             sketch,
             tally,
+            head,
         })?;
     }
     Ok(())

@@ -14,7 +14,7 @@ pub(super) fn score(child: &Column, parent: &Column, containment: f64) -> f64 {
 }
 
 /// A key has a different value in every row.
-fn uniqueness(column: &Column) -> f64 {
+pub(super) fn uniqueness(column: &Column) -> f64 {
     (column.distinct / column.tally.rows as f64).min(1.0)
 }
 

@@ -3,10 +3,7 @@
 use vesica_estimate::MAX_WAYS;
 use vesica_sketch::{MAX_K, Venn, VennSample};
 
-use crate::{
-    Note,
-    sketching::{Hint, Operand},
-};
+use crate::{Note, advice::spellings, sketching::Operand};
 
 /// With fewer samples of the smallest set, the interval is too wide to be of use.
 const THIN_SAMPLE: u64 = 30;
@@ -17,11 +14,8 @@ const WANTED_SAMPLE: f64 = 100.0;
 /// A sample that takes more than this share is thin only because the set is small.
 const AMPLE_RATE: f64 = 0.5;
 
-/// No fold can add a fifth to a containment that is above this.
-const FULL_CONTAINMENT: f64 = 0.84;
-
 pub(super) fn on_overlap(sets: &[Operand<'_>], sample: &VennSample, venn: &Venn) -> Vec<Note> {
-    let has_room_to_grow = venn.containment.iter().all(|share| share.low < FULL_CONTAINMENT);
+    let has_room_to_grow = venn.containment.iter().all(|share| share.low < 1.0);
     let mut notes = if has_room_to_grow { on_keys(sets) } else { Operand::theta_notes(sets) };
     if sets.len() > MAX_WAYS && !venn.intersection.exact {
         notes.push(Note::TooManySetsToFit);
@@ -34,11 +28,7 @@ pub(super) fn on_overlap(sets: &[Operand<'_>], sample: &VennSample, venn: &Venn)
 pub(super) fn on_keys(sets: &[Operand<'_>]) -> Vec<Note> {
     let mut notes = Operand::theta_notes(sets);
     if let [first, others @ ..] = sets {
-        for other in others {
-            let hint =
-                Hint::for_values([first.head, other.head], first.sketch.scheme().normalization);
-            notes.extend(hint.map(|hint| hint.note([first.name, other.name])));
-        }
+        notes.extend(others.iter().filter_map(|&other| spellings::between(*first, other)));
     }
     notes
 }

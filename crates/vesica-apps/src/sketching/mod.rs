@@ -1,17 +1,21 @@
 //! From files and saved sketches to sketches that can be compared.
 
 mod hint;
+mod opening;
 mod operand;
+mod raw;
 mod saving;
+mod set;
 mod values;
 
 pub use hint::Hint;
+pub(crate) use opening::Inputs;
 pub use operand::Operand;
-use rayon::prelude::*;
+pub(crate) use raw::{Raw, map_inputs};
 pub use saving::{Form, Saving};
+pub use set::{Set, TakeKeys, Values};
 pub use values::{count_copies, delete_copies};
-use vesica_hash::{DEFAULT_SEED, Family};
-use vesica_input::{Input, Location, Monitor, Options, Records, SetReader};
+use vesica_input::{KeyBuffer, Location, Options, SetReader};
 use vesica_sketch::{AnySketch, Builder, DEFAULT_K, Hasher, KeyType, Kind, Normalization, Scheme};
 
 use crate::{Error, Note, Noted};
@@ -57,23 +61,23 @@ pub struct SketchedSet {
     /// The kind of sketch that the input was, if it was one.
     pub saved_as: Option<Kind>,
     /// A raw input's first values, for [`Hint`].
-    head: Vec<Vec<u8>>,
+    pub(crate) head: KeyBuffer,
 }
 
 impl SketchedSet {
+    pub(crate) fn saved(name: String, sketch: AnySketch, kind: Kind) -> Self {
+        Self { name, sketch, saved_as: Some(kind), head: KeyBuffer::default() }
+    }
+
+    pub(crate) fn of_raw(raw: Raw<'_>, sketch: AnySketch) -> Self {
+        Self { name: raw.name, sketch, saved_as: None, head: raw.head }
+    }
+
     /// This set, to be compared with others.
     pub fn operand(&self) -> Operand<'_> {
         let is_theta = self.saved_as == Some(Kind::Theta);
-        Operand { name: &self.name, sketch: &self.sketch, is_theta, head: &self.head }
+        Operand { name: &self.name, sketch: &self.sketch, is_theta, head: Some(&self.head) }
     }
-}
-
-/// An input that has been looked at.
-enum Opened {
-    Saved(Vec<u8>),
-    /// A pipe cannot be opened twice, so it stays open.
-    Pipe(Box<Records>),
-    File,
 }
 
 impl Sketching {
@@ -94,78 +98,35 @@ impl Sketching {
     /// [`Error::Input`] or [`Error::InSet`] if an input cannot be read as asked, and
     /// [`Error::Unlike`] if two saved sketches cannot be combined.
     pub fn read(&self, inputs: &[Location]) -> Result<Noted<Vec<SketchedSet>>, Error> {
-        if inputs.iter().filter(|input| input.is_stdin()).count() > 1 {
-            return Err(Error::Invalid("standard input can be read only once"));
-        }
-        // Saved sketches say how the rest is to be read, so files are looked at before pipes.
-        let mut opened: Vec<Opened> = inputs.iter().map(|_| Opened::File).collect();
-        let mut order: Vec<usize> = (0..inputs.len()).collect();
-        order.sort_by_key(|&i| !inputs[i].path.is_file());
-        let mut saved = Vec::new();
-        for i in order {
-            let mut options = self.reader(&saved).options;
-            if inputs[i].path.is_file() {
-                (options.monitor, options.normalization) =
-                    (Monitor::default(), Normalization::NONE);
-            }
-            // A file's notes come when it is read, unless they may explain why it will not be.
-            let keep_notes = |_: &_| {
-                options.monitor.take().into_iter().for_each(|note| self.options.monitor.add(note))
-            };
-            opened[i] = match Input::open(&inputs[i], &options).inspect_err(keep_notes)? {
-                Input::Sketch(bytes) => {
-                    // Theta does not record its seed, so it is read when the others have said theirs.
-                    saved.extend(
-                        AnySketch::from_bytes(&bytes, 0)
-                            .ok()
-                            .filter(|_| Kind::of(&bytes) != Ok(Kind::Theta)),
-                    );
-                    Opened::Saved(bytes)
-                }
-                Input::Records(records) if inputs[i].path.is_file() => {
-                    records.value_column().map(|_| Opened::File)?
-                }
-                Input::Records(records) => Opened::Pipe(records),
-            };
-        }
+        self.read_sets(&inputs.iter().map(Set::File).collect::<Vec<_>>())
+    }
 
-        let (reader, mut sets) = (self.reader(&saved), vec![None; inputs.len()]);
-        for (i, opened) in opened.iter().enumerate() {
-            if let Opened::Saved(bytes) = opened {
-                sets[i] = Some(self.load(&inputs[i], bytes, &reader)?);
-            }
+    /// The same for sets of any kind. [`Set`] has an example.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`Sketching::read`] and of [`Values::read`].
+    pub fn read_sets(&self, sets: &[Set<'_>]) -> Result<Noted<Vec<SketchedSet>>, Error> {
+        self.sketch_inputs(self.open(sets)?)
+    }
+
+    pub(crate) fn sketch_inputs(
+        &self,
+        inputs: Inputs<'_>,
+    ) -> Result<Noted<Vec<SketchedSet>>, Error> {
+        let Inputs { reader, saved: mut sets, mut raw, mut notes } = inputs;
+        let keep = self.keep_beside(sets.iter().map(|(_, set)| set.operand()));
+        if self.keep == Some(Keep::All) {
+            let samples = sets.iter().filter(|(_, set)| set.sketch.rate() < 1.0);
+            notes.extend(samples.map(|(_, set)| Note::SampleIsNotExact(set.name.clone())));
         }
-        let keep = self.keep_beside(sets.iter().flatten().map(SketchedSet::operand));
-        let sketch = |i: usize, records| {
-            self.sketch_raw(&inputs[i], records, &reader, keep, self.distinct.contains(&i))
-        };
-        // Only one thread at a time can read a text, so the files are read side by side too. The error
-        // is that of the first to be named.
-        let is_file =
-            opened.iter().map(|opened| matches!(opened, Opened::File)).collect::<Vec<_>>();
-        let failure = sets.par_iter_mut().enumerate().filter(|&(i, _)| is_file[i]).find_map_first(
-            |(i, set)| {
-                let records = Records::open(&inputs[i], &reader.options).map_err(Error::from);
-                records
-                    .and_then(|records| sketch(i, records))
-                    .map(|sketched| *set = Some(sketched))
-                    .err()
-            },
-        );
-        failure.map_or(Ok(()), Err)?;
-        // A pipe may be slow to end, so it comes last, and holds up no error.
-        for (i, opened) in opened.into_iter().enumerate() {
-            if let Opened::Pipe(records) = opened {
-                sets[i] = Some(sketch(i, *records)?);
-            }
+        let sketches = map_inputs(&mut raw, |raw| self.sketch_raw(raw, &reader, keep))?;
+        for (raw, sketch) in raw.into_iter().zip(sketches) {
+            sets.push((raw.place, SketchedSet::of_raw(raw, sketch)));
         }
-        let sets: Vec<_> = sets.into_iter().flatten().collect();
+        sets.sort_by_key(|&(place, _)| place);
+        let sets: Vec<_> = sets.into_iter().map(|(_, set)| set).collect();
         check_alike(&sets)?;
-        let inexact = sets.iter().filter(|set| set.saved_as.is_some() && set.sketch.rate() < 1.0);
-        let notes = inexact
-            .filter(|_| self.keep == Some(Keep::All))
-            .map(|set| Note::SampleIsNotExact(set.name.clone()))
-            .collect();
         Ok(Noted { result: sets, notes })
     }
 
@@ -225,48 +186,22 @@ impl Sketching {
         })
     }
 
-    fn load(
-        &self,
-        input: &Location,
-        bytes: &[u8],
-        reader: &SetReader,
-    ) -> Result<SketchedSet, Error> {
-        let name = input.to_string();
-        let read = || {
-            let own = reader.hasher.scheme();
-            let sketch = AnySketch::from_bytes(
-                bytes,
-                if own.family == Family::Murmur3 { own.seed } else { DEFAULT_SEED },
-            )?;
-            let sketch = self.adjust(&sketch)?.unwrap_or(sketch);
-            Ok((sketch, Kind::of(bytes)?))
-        };
-        let (sketch, kind) = read().map_err(|source| Error::InSet { set: name.clone(), source })?;
-        Ok(SketchedSet { name, sketch, saved_as: Some(kind), head: Vec::new() })
-    }
-
     fn sketch_raw(
         &self,
-        input: &Location,
-        records: Records,
+        raw: &mut Raw<'_>,
         reader: &SetReader,
         keep: Keep,
-        is_distinct: bool,
-    ) -> Result<SketchedSet, Error> {
-        let name = input.to_string();
-        let (sketch, head) = match (keep, self.counted) {
-            (Keep::Smallest(k), true) => (count_copies(records, reader, k)?.into(), Vec::new()),
-            (Keep::All, true) => {
-                (count_copies(records, reader, vesica_sketch::MAX_K)?.into(), Vec::new())
-            }
-            _ => {
-                let (builder, head) = values::fill(records, reader, &builder_for(reader, keep)?)?;
-                let sketch =
-                    if is_distinct { builder.finish_distinct() } else { Ok(builder.finish()) };
-                (sketch.map_err(|source| Error::InSet { set: name.clone(), source })?.into(), head)
-            }
-        };
-        Ok(SketchedSet { name, sketch, saved_as: None, head })
+    ) -> Result<AnySketch, Error> {
+        if self.counted {
+            let k = if let Keep::Smallest(k) = keep { k } else { vesica_sketch::MAX_K };
+            return Ok(values::count(raw, reader, k)?.into());
+        }
+        let builder = values::fill(raw, reader, &builder_for(reader, keep)?)?;
+        if !self.distinct.contains(&raw.place) {
+            return Ok(builder.finish().into());
+        }
+        let sketch = builder.finish_distinct();
+        Ok(sketch.map_err(|source| Error::InSet { set: raw.name.clone(), source })?.into())
     }
 }
 

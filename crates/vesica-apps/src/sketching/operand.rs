@@ -1,5 +1,6 @@
 //! A sketch as one side of a comparison.
 
+use vesica_input::KeyBuffer;
 use vesica_sketch::AnySketch;
 
 use crate::{Note, advice::theta};
@@ -12,13 +13,13 @@ pub struct Operand<'a> {
     pub(crate) sketch: &'a AnySketch,
     pub(crate) is_theta: bool,
     /// The first values of a raw input.
-    pub(crate) head: &'a [Vec<u8>],
+    pub(crate) head: Option<&'a KeyBuffer>,
 }
 
 impl<'a> Operand<'a> {
     /// A sketch that is at hand. Notes and errors call it `name`.
     pub fn new(name: &'a str, sketch: &'a AnySketch) -> Self {
-        Self { name, sketch, is_theta: theta::is_silent(sketch.scheme()), head: &[] }
+        Self { name, sketch, is_theta: theta::is_silent(sketch.scheme()), head: None }
     }
 
     /// The notes on those of `sets` that are Theta sketches, and may not have been made as the

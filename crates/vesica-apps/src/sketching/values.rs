@@ -1,60 +1,41 @@
 //! Feeding a file's values to a sketch, on all cores.
 
+use rayon::prelude::*;
 use vesica_input::{Problem, Records, SetReader};
-use vesica_sketch::{Builder, CountedSketch, KeyType};
+use vesica_sketch::{Builder, CountedSketch};
 
-use super::scheme_of;
+use super::{raw::Raw, scheme_of};
 use crate::Error;
 
-/// The most values, and the longest, that are kept from the start of a file.
-const HEAD_VALUES: usize = 10_000;
-const HEAD_VALUE_BYTES: usize = 200;
-
-/// A copy of `blank` with every value added, and the first values.
+/// A copy of `blank` with every value added.
 pub(super) fn fill(
-    records: Records,
+    raw: &mut Raw<'_>,
     reader: &SetReader,
     blank: &Builder,
-) -> Result<(Builder, Vec<Vec<u8>>), Error> {
-    let column = records.value_column()?;
-    let mut parts = records.fold(
-        || (blank.clone(), Vec::new()),
-        |(builder, head), parser, batch| {
-            if batch.is_first() {
-                parser.rows(batch, |row| {
-                    row.with_value(column, |value| {
-                        head.extend(
-                            (head.len() < HEAD_VALUES && value.len() <= HEAD_VALUE_BYTES)
-                                .then(|| value.to_vec()),
-                        );
-                        Ok(())
-                    })
-                })?;
-            }
-            let is_text = reader.keys == KeyType::Text;
-            if is_text && let Some(lines) = parser.plain_lines(batch) {
-                builder.extend(lines);
-            } else if is_text && let Some(cells) = parser.plain_cells(batch) {
-                builder.extend(cells);
-            } else {
-                parser.rows(batch, |row| {
-                    row.with_value(column, |value| {
-                        reader.hash_value(value).map(|hash| builder.add_hash(hash))
-                    })
-                })?;
-            }
-            Ok(())
-        },
-    )?;
-    rayon::scope(|scope| {
-        parts.iter_mut().for_each(|(builder, _)| scope.spawn(|_| builder.settle()))
-    });
-    let (mut all, mut head) = parts.pop().unwrap_or_else(|| (blank.clone(), Vec::new()));
-    for (builder, values) in parts {
-        all.absorb(builder)?;
-        head.extend(values);
-    }
-    Ok((all, head))
+) -> Result<Builder, Error> {
+    let mut parts = raw.fold_hashes(reader, || blank.clone(), Builder::add_hashes)?;
+    parts.par_iter_mut().for_each(Builder::settle);
+    let mut all = parts.pop().unwrap_or_else(|| blank.clone());
+    parts.into_iter().try_for_each(|part| all.absorb(part))?;
+    Ok(all)
+}
+
+pub(super) fn count(
+    raw: &mut Raw<'_>,
+    reader: &SetReader,
+    k: usize,
+) -> Result<CountedSketch, Error> {
+    let blank = CountedSketch::new(k, scheme_of(reader))?;
+    let parts = raw.fold_hashes(reader, || blank.clone(), insert_all)?;
+    sum(blank, &parts)
+}
+
+fn insert_all(sketch: &mut CountedSketch, hashes: &[u64]) {
+    hashes.iter().for_each(|&hash| sketch.insert(hash));
+}
+
+fn sum(blank: CountedSketch, parts: &[CountedSketch]) -> Result<CountedSketch, Error> {
+    Ok(parts.iter().try_fold(blank, |all, part| all.multiset_union(part))?)
 }
 
 /// The counted sketch of a file's values, with every copy of each.
@@ -63,18 +44,14 @@ pub fn count_copies(
     reader: &SetReader,
     k: usize,
 ) -> Result<CountedSketch, Error> {
-    let (column, blank) = (records.value_column()?, CountedSketch::new(k, scheme_of(reader))?);
-    let parts = records.fold(
+    let blank = CountedSketch::new(k, scheme_of(reader))?;
+    let parts = records.fold_keys(
         || blank.clone(),
-        |sketch, parser, batch| {
-            parser.rows(batch, |row| {
-                row.with_value(column, |value| {
-                    reader.hash_value(value).map(|hash| sketch.insert(hash))
-                })
-            })
+        |sketch, keys| {
+            keys.hash(reader.hasher, reader.keys, &mut |hashes| insert_all(sketch, hashes))
         },
     )?;
-    Ok(parts.iter().try_fold(blank.clone(), |all, part| all.multiset_union(part))?)
+    sum(blank, &parts)
 }
 
 /// `sketch` without one copy of each of a file's values.

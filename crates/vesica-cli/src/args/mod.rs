@@ -5,7 +5,7 @@ mod sampling;
 mod values;
 
 use clap::Args;
-pub(crate) use input::{Paths, Reading, Splitting};
+pub(crate) use input::{Paths, Reading, Splitting, Tables};
 pub(crate) use sampling::{GapSampling, Hashing, SetOptions};
 use values::confidence;
 pub(crate) use values::{at_least_one, bytes, k, location, parse_location, share, shield_stdin};

@@ -11,7 +11,7 @@ use vesica_apps::{
 use vesica_input::Location;
 use vesica_sketch::{Hasher, KeyType};
 
-use super::{Reading, at_least_one, k};
+use super::{Reading, at_least_one, input::places_among, k};
 use crate::{
     Error, Result,
     context::{Context, total_bytes},
@@ -73,18 +73,8 @@ impl SetOptions {
         sketching.keep = self.k.map(Keep::Smallest).or(self.exact.then_some(Keep::All));
         (sketching.hasher, sketching.keys) = (self.hashing.hasher()?, self.hashing.keys);
         sketching.normalization = self.reading.normalize;
-        sketching.distinct = match self.distinct.as_deref() {
-            None => Vec::new(),
-            Some([]) => (0..inputs).collect(),
-            Some(chosen) => chosen.iter().map(|input| input - 1).collect(),
-        };
-        match sketching.distinct.iter().find(|&&input| input >= inputs) {
-            Some(input) => Err(Error::Usage(format!(
-                "--distinct names input {}, but there are only {inputs}",
-                input + 1
-            ))),
-            None => Ok(sketching),
-        }
+        sketching.distinct = places_among("--distinct", self.distinct.as_deref(), inputs)?;
+        Ok(sketching)
     }
 
     pub(crate) fn sketch(
@@ -101,6 +91,7 @@ impl SetOptions {
         inputs: &[Location],
         context: &Context,
     ) -> Result<Vec<SketchedSet>> {
+        let inputs = &self.reading.marked(inputs)?;
         Ok(context.noted(context.with_progress(total_bytes(inputs), || sketching.read(inputs))?))
     }
 

@@ -62,7 +62,7 @@ impl Corpus {
         (settings.normalization, settings.labels) =
             (options.normalization, indexing::labels_for(build.tokens));
         let mut writer = CorpusWriter::create(&build.output, settings)?;
-        let mut sources = build.paths.find();
+        let mut sources = build.paths.find(&build.reading)?;
         let corpus = context.with_progress(sources.bytes(), || {
             let failures = indexing::add_documents(
                 &mut writer,

@@ -43,7 +43,7 @@ pub(crate) struct Dedup {
 impl Dedup {
     pub(super) fn run(self, context: &Context) -> Result {
         let (mut sources, reader) =
-            (self.paths.find(), self.splitting.reader(self.reading.options(context)));
+            (self.paths.find(&self.reading)?, self.splitting.reader(self.reading.options(context)));
         if self.keep_first {
             if context.format != Format::Table {
                 return Err(Error::usage(

@@ -10,7 +10,7 @@ use vesica_input::SetReader;
 
 use crate::{
     Error, Result,
-    args::{Hashing, Paths, Reading, Splitting, bytes},
+    args::{Hashing, Reading, Splitting, Tables, bytes},
     context::Context,
     output::{Cell, Rows, number, say},
 };
@@ -79,7 +79,7 @@ pub(crate) enum Index {
 #[derive(clap::Args, Debug)]
 pub(crate) struct Adding {
     #[command(flatten)]
-    paths: Paths,
+    tables: Tables,
     /// Spill to the index's folder past this much memory
     #[arg(long, value_name = "BYTES", value_parser = bytes, default_value = "1GiB")]
     memory: usize,
@@ -157,7 +157,8 @@ pub(super) fn reader_for(
 
 impl Adding {
     fn run(&self, mut writer: SetWriter, reader: &SetReader, context: &Context) -> Result {
-        let (mut sources, settings) = (self.paths.find(), writer.settings().clone());
+        let (mut sources, settings) =
+            (self.tables.to_index(&self.reading, context)?, writer.settings().clone());
         writer.set_memory(self.memory);
         let commit = context.with_progress(sources.bytes(), || {
             let failures = indexing::add_sets(&mut writer, &sources.files, reader)?;

@@ -1,13 +1,16 @@
 //! `vesica itemsets`
 
-use vesica_apps::itemsets::{Algorithm, Miner, Support};
+use vesica_apps::{
+    advice,
+    itemsets::{Algorithm, Miner, Support},
+};
 use vesica_index::Threshold;
 use vesica_input::{BasketLayout, Baskets, Location};
 
 use crate::{
     Result,
     args::{Reading, at_least_one, location, share},
-    context::{Context, total_bytes},
+    context::Context,
     output::{Cell, Field, Rows, escape::as_text},
 };
 
@@ -72,10 +75,11 @@ impl Itemsets {
             (None, Some(Layout::Delimited)) => BasketLayout::Delimited,
             (None, None) => BasketLayout::Guess,
         };
-        let (options, bytes) =
-            (self.reading.options(context), total_bytes(std::slice::from_ref(&self.file)));
+        let file = self.reading.marked_one(&self.file)?;
+        let options = self.reading.options(context);
         let Baskets { items, baskets, .. } =
-            context.with_progress(bytes, || Baskets::read(&self.file, &layout, &options))?;
+            context.with_progress(file.bytes(), || Baskets::read(&file, &layout, &options))?;
+        context.note(advice::on_items(&items, options.normalization));
         let miner =
             Miner::new(&baskets, self.min_support)?.max_size(self.max_size.unwrap_or(usize::MAX));
         let miner = self.method.into_iter().fold(miner, Miner::algorithm);

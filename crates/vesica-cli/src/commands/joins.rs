@@ -7,7 +7,7 @@ use vesica_index::Threshold;
 
 use crate::{
     Result,
-    args::{Paths, Reading, at_least_one, share},
+    args::{Reading, Tables, at_least_one, share},
     context::Context,
     output::{Cell, Field, Format, escape::for_mermaid, number},
 };
@@ -22,7 +22,7 @@ use crate::{
   vesica joins tables/ --min-score 0.5 --format mermaid")]
 pub(crate) struct Joins {
     #[command(flatten)]
-    paths: Paths,
+    tables: Tables,
     /// The least containment
     #[arg(long, value_name = "SHARE", default_value = "0.5", value_parser = share)]
     threshold: Threshold,
@@ -38,7 +38,8 @@ pub(crate) struct Joins {
 
 impl Joins {
     pub(super) fn run(self, context: &Context) -> Result {
-        let (mut sources, options) = (self.paths.find(), self.reading.options(context));
+        let (mut sources, options) =
+            (self.tables.to_join(&self.reading)?, self.reading.options(context));
         let (columns, failures) =
             context.with_progress(sources.bytes(), || joins::profile(&sources.files, &options))?;
         sources.failures.extend(failures);

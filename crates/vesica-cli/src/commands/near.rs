@@ -118,13 +118,13 @@ impl Near {
         within: Within,
         context: &Context,
     ) -> Result<(near::Near, Gaps, Option<&'static str>)> {
-        let (inputs, options) =
-            ([&self.a, &self.b].map(parse_location), self.reading.options(context));
+        let inputs = self.reading.marked(&[&self.a, &self.b].map(parse_location))?;
+        let options = self.reading.options(context);
         self.plot.iter().try_for_each(|plot| check_not_an_input(plot, &inputs))?;
         let distances: Vec<_> = within.0.into_iter().chain(self.max_gap).collect();
         let Ticks { positions, distances, unit, .. } = context
             .with_progress(total_bytes(&inputs), || {
-                Ticks::read(inputs.each_ref(), &distances, &options)
+                Ticks::read([&inputs[0], &inputs[1]], &distances, &options)
             })?;
         let gaps = Gaps::new(distances[0], distances[1])?;
         let max_gap = distances.get(2).map_or(gaps.reach(), |max_gap| max_gap.unsigned_abs());

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use vesica_apps::indexing;
 use vesica_index::{Match, Query, Score, SetIndex, Threshold};
-use vesica_input::{Location, Records, SetReader, Sets, Sources, Stop};
+use vesica_input::{Location, Piece, SetReader, Sets, Sources, Stop};
 
 use crate::{
     Result,
@@ -63,11 +63,20 @@ impl Search {
         }
 
         let (name, query) = match (&self.set, &self.queries) {
-            (_, Some(file)) => return search_lines(&index, &search, file, reader, context),
+            (_, Some(file)) => {
+                return search_lines(
+                    &index,
+                    &search,
+                    &self.reading.marked_one(file)?,
+                    reader,
+                    context,
+                );
+            }
             (Some(set), _) => {
                 let name = Location::file(set.path.file_name().unwrap_or_default()).to_string();
                 let name = set.column.iter().fold(name, |name, column| format!("{name}:{column}"));
-                (name, indexing::read_query(index.settings(), &reader, set)?)
+                let set = self.reading.marked_one(set)?;
+                (name, context.noted(indexing::query_of_file(&index, &reader, &set)?))
             }
             (None, None) => {
                 let text = self.text.unwrap_or_default();
@@ -76,7 +85,6 @@ impl Search {
             }
         };
         let matches = index.search(&query, &search)?;
-        context.note(indexing::theta_notes(&index, &name, &query)?);
         // A table of one query need not repeat its name.
         let mut printer = Printer::new(context.format != Format::Table, context)?;
         printer.print(&name, &matches)?;
@@ -92,13 +100,10 @@ fn search_lines(
     context: &Context,
 ) -> Result {
     let mut sources = Sources::find(std::slice::from_ref(file), None);
-    if file.path.is_dir() {
-        Records::open(file, &reader.options)?;
-    }
     sources.failures.pop().map_or(Ok(()), Err)?;
     reader.sets = Some(Sets::Lines);
     let (mut printer, mut outcome) = (Printer::new(true, context)?, Ok(()));
-    let read = reader.read(&sources.files[0], &mut |pieces| {
+    let mut search_all = |pieces: Vec<Piece>| {
         outcome = pieces.chunks(BATCH).try_for_each(|batch| {
             let queries: Vec<_> =
                 batch.iter().map(|piece| Query::new(piece.hashes.clone())).collect();
@@ -108,7 +113,8 @@ fn search_lines(
                 .try_for_each(|(piece, matches)| printer.print(&piece.name, &matches))
         });
         outcome.as_ref().copied().map_err(|_| Stop::Refused)
-    });
+    };
+    let read = sources.files.iter().try_for_each(|file| reader.read(file, &mut search_all));
     match read {
         Err(Stop::Input(error)) => Err(error.into()),
         _ => outcome.and_then(|()| printer.rows.finish()),

@@ -2,8 +2,11 @@
 
 use std::path::PathBuf;
 
-use vesica_apps::sketching::{Sketching, count_copies, delete_copies};
-use vesica_input::{Location, Records};
+use vesica_apps::{
+    sketching::{Sketching, count_copies, delete_copies},
+    stored,
+};
+use vesica_input::Location;
 use vesica_sketch::AnySketch;
 
 use crate::{
@@ -42,8 +45,9 @@ pub(crate) struct Update {
 
 impl Update {
     pub(super) fn run(self, context: &Context) -> Result {
-        let (changes, output) =
-            ([&self.add[..], &self.delete].concat(), self.output.as_ref().unwrap_or(&self.file));
+        let changes = self.reading.marked(&[&self.add[..], &self.delete].concat())?;
+        let (additions, deletions) = changes.split_at(self.add.len());
+        let output = self.output.as_ref().unwrap_or(&self.file);
         check_not_an_input(output, &changes)?;
         if changes.iter().filter(|input| input.is_stdin()).count() > 1 {
             return Err(Error::usage("standard input can be read only once"));
@@ -62,15 +66,15 @@ impl Update {
         let reader = sketching.reader(std::slice::from_ref(&saved.sketch));
 
         let updated = context.with_progress(total_bytes(&changes), || {
-            let open = |input| Records::open(input, &reader.options);
-            let added = self.add.iter().try_fold(sketch.clone(), |sketch, input| {
+            let open = |input| stored::open_values(input, &reader.options);
+            let added = additions.iter().try_fold(sketch.clone(), |sketch, input| {
                 Ok::<_, Error>(sketch.multiset_union(&count_copies(
                     open(input)?,
                     &reader,
                     sketch.k(),
                 )?)?)
             })?;
-            self.delete.iter().try_fold(added, |sketch, input| {
+            deletions.iter().try_fold(added, |sketch, input| {
                 Ok::<_, Error>(delete_copies(sketch, open(input)?, &reader)?)
             })
         })?;

@@ -93,13 +93,17 @@ impl Cleaner {
         }
     }
 
+    pub(crate) fn is_null(&self, value: &[u8]) -> bool {
+        self.nulls.iter().any(|null| null.as_bytes() == value)
+    }
+
     fn fold<'a>(
         &self,
         value: &'a [u8],
         has_returns: bool,
         conventions: Conventions,
     ) -> Result<Cow<'a, [u8]>, Problem> {
-        if self.nulls.iter().any(|null| null.as_bytes() == value) {
+        if self.is_null(value) {
             return Ok(Cow::Borrowed(&[]));
         }
         let mut value = self.fold_unicode(value);

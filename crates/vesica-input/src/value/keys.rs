@@ -233,6 +233,18 @@ impl KeyBuffer {
         self.spans.iter().map(|&[start, end]| &self.bytes[start..end])
     }
 
+    /// The key at `place`, counted from 0.
+    #[inline]
+    pub fn get(&self, place: usize) -> Option<&[u8]> {
+        self.spans.get(place).map(|&[start, end]| &self.bytes[start..end])
+    }
+
+    /// Adds keys that are clean already.
+    pub fn extend(&mut self, keys: Keys<'_>) {
+        self.spans.reserve(keys.len());
+        keys.for_each(|key| self.push_key(key));
+    }
+
     /// Forgets them, and keeps the memory.
     pub fn clear(&mut self) {
         self.bytes.clear();

@@ -170,9 +170,8 @@ impl Baskets {
         let mut last_row = (String::new(), 0);
         records.for_each(|row| {
             row.with_value(column, |item| {
-                let file = &row.parser().notes.file;
-                if (file, row.line()) != (&last_row.0, last_row.1) {
-                    last_row.0.clone_from(file);
+                if (row.file(), row.line()) != (&*last_row.0, last_row.1) {
+                    row.file().clone_into(&mut last_row.0);
                     last_row.1 = row.line();
                     baskets.push(Vec::new());
                 }

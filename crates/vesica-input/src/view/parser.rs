@@ -273,6 +273,11 @@ impl<'a> Row<'a> {
         self.line
     }
 
+    /// The file that holds the row, as messages name it.
+    pub fn file(&self) -> &'a str {
+        &self.parser.notes.file
+    }
+
     /// The number of cells, which in a ragged table differs from the number of columns.
     pub fn len(&self) -> usize {
         self.cells.len()
@@ -291,6 +296,13 @@ impl<'a> Row<'a> {
     #[inline]
     pub fn raw(&self, column: usize) -> &'a [u8] {
         self.cells.get(column).map_or(&[], |&[start, end]| &self.bytes[start..end])
+    }
+
+    /// A cell that is trimmed and not normalised. It is empty if it is null.
+    pub fn unfolded(&self, column: usize) -> &'a [u8] {
+        let cleaner = &self.parser.cleaner;
+        let value = cleaner.trimmed(self.raw(column), self.kind(column));
+        if cleaner.is_null(value) { &[] } else { value }
     }
 
     /// Calls `visit` with the cell, trimmed and normalised, unless it is empty or null.

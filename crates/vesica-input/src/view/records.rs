@@ -101,41 +101,40 @@ impl Records {
         }
     }
 
-    /// The first values of [`Records::value_column`]: at least so many, or all that the first file
+    /// The first values of [`Records::value_column`], unfolded: so many, or all that the first file
     /// has. They are still there to be read. [`Records::set_repeats`] has an example.
     ///
     /// # Errors
     ///
     /// If no column is chosen, or those rows cannot be read.
-    pub fn peek(&mut self, at_least: usize) -> Result<KeyBuffer, Error> {
-        /// A column that starts with nulls is not followed further than this many batches.
-        const MOST_EMPTY_BATCHES: usize = 64;
+    pub fn peek(&mut self, wanted: usize) -> Result<KeyBuffer, Error> {
+        /// The most batches that are held back, for a column with values and for one of nulls.
+        const MOST_BATCHES: usize = 16;
+        const MOST_EMPTY_BATCHES: usize = 256;
+
         let column = self.value_column()?;
         let mut begun = self.begin();
+        let parser = &begun.ending.parser;
         let mut values = KeyBuffer::default();
-        let mut empty_batches = 0;
+        let mut batches = 0;
         let mut read = Ok(());
         for run in &mut begun.runs {
             let mut seen = Vec::new();
-            let is_enough = |values: &KeyBuffer, empty| {
-                values.keys().len() >= at_least || empty > MOST_EMPTY_BATCHES
-            };
             while read.is_ok()
-                && !is_enough(&values, empty_batches)
+                && values.keys().len() < wanted
+                && batches
+                    < if values.keys().is_empty() { MOST_EMPTY_BATCHES } else { MOST_BATCHES }
                 && let Some(chunk) = run.next()
             {
+                batches += 1;
                 read = chunk.and_then(|chunk| {
                     let batch = Batch::new(chunk, false);
-                    let read = begun.ending.parser.keys(
-                        &batch,
-                        column,
-                        &mut Room::default(),
-                        &mut |keys| {
-                            empty_batches += usize::from(keys.is_empty());
-                            keys.for_each(|key| values.push_key(key));
-                            Ok(())
-                        },
-                    );
+                    let read = parser.rows(&batch, |row| {
+                        if values.keys().len() < wanted {
+                            values.push_key(row.unfolded(column));
+                        }
+                        Ok(())
+                    });
                     seen.extend(batch.into_chunk().map(Ok));
                     read
                 });
@@ -216,6 +215,38 @@ impl Records {
             },
         )?;
         Ok(states.into_iter().map(|(state, _)| state).collect())
+    }
+
+    /// Maps the keys of [`Records::value_column`] on all threads, and hands the results to
+    /// `consume` in the table's order.
+    ///
+    /// ```
+    /// use vesica_input::{Error, Location, Options, Records};
+    ///
+    /// let file = tempfile::NamedTempFile::new()?;
+    /// std::fs::write(&file, "tea\njam\n")?;
+    /// let records = Records::open(&Location::file(file.path()), &Options::default())?;
+    /// let mut count = 0;
+    /// records.map_keys_in_order(|keys| Ok(keys.len()), |len| Ok::<(), Error>(count += len))?;
+    /// assert_eq!(count, 2);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// Those of [`Records::fold_keys`], and the first of `consume`.
+    pub fn map_keys_in_order<T: Send, E: From<Error> + Send>(
+        self,
+        map: impl Fn(Keys<'_>) -> Result<T, Problem> + Sync,
+        mut consume: impl FnMut(T) -> Result<(), E> + Send,
+    ) -> Result<(), E> {
+        let column = self.value_column()?;
+        let map_batch = |parser: &Parser, batch: &Batch| {
+            let mut mapped = None;
+            let mut take = |keys: Keys<'_>| map(keys).map(|result| mapped = Some(result));
+            parser.keys(batch, column, &mut Room::default(), &mut take).map(|()| mapped)
+        };
+        self.map_in_order(map_batch, |mapped| mapped.map_or(Ok(()), &mut consume))
     }
 
     /// Maps batches on all threads, and hands the results to `consume` in the table's order.
