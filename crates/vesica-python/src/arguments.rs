@@ -7,7 +7,7 @@ use vesica_apps::{
     near::Sampling,
     sketching::{Keep, Sketching},
 };
-use vesica_input::{Location, Options, SetReader, Sources};
+use vesica_input::{Location, Options, SetReader};
 use vesica_sketch::{Hasher, gapped::Gaps};
 
 use crate::error::{Error, Result};
@@ -74,6 +74,9 @@ pub(crate) fn set_reading(options: &mut Options, reading: Option<&Reading<'_>>) 
             "delimiter" => options.delimiter = optional(&value, delimiter)?,
             "skip_rows" => options.skip_rows = value.extract()?,
             "no_header" => options.no_header = value.extract()?,
+            "no_trim" => options.no_trim = value.extract()?,
+            "quote" => options.quote = optional(&value, as_typed)?,
+            "sheet" => options.sheet = value.extract()?,
             other => {
                 let message = format!("got an unexpected keyword argument '{other}'");
                 return Err(PyTypeError::new_err(message).into());
@@ -102,13 +105,22 @@ pub(crate) enum Paths {
 }
 
 impl Paths {
-    pub(crate) fn find(self, root: Option<PathBuf>) -> Sources {
-        let paths = match self {
-            Self::One(path) => vec![path],
-            Self::Many(paths) => paths,
-        };
-        Sources::find(&paths.iter().map(Location::parse).collect::<Vec<_>>(), root.as_deref())
+    pub(crate) fn locations(&self) -> Vec<Location> {
+        match self {
+            Self::One(path) => vec![Location::parse(path)],
+            Self::Many(paths) => paths.iter().map(Location::parse).collect(),
+        }
     }
+}
+
+/// Takes `no_header` out of `reading` if it is a list of inputs, and returns that list.
+pub(crate) fn take_headless(reading: Option<&Reading<'_>>) -> Result<Vec<usize>> {
+    let Some(reading) = reading else { return Ok(Vec::new()) };
+    let Some(Ok(places)) = reading.get_item("no_header")?.map(|value| value.extract()) else {
+        return Ok(Vec::new());
+    };
+    reading.del_item("no_header")?;
+    Ok(places)
 }
 
 /// From 0 to a distance, or between two.

@@ -1,109 +1,98 @@
-//! The values of an Arrow array, spelled as a file's would be.
+//! Columns that Rust reads in place: Arrow, NumPy, pandas and Polars.
 
-use arrow_array::{
-    Array, ArrayRef, ArrowPrimitiveType, GenericStringArray, OffsetSizeTrait,
-    cast::AsArray,
-    types::{Float32Type, Float64Type, Int64Type},
-};
-use arrow_cast::{CastOptions, cast_with_options};
-use arrow_schema::DataType;
-use vesica_input::{spell_decimal, spell_float, spell_timestamp};
+use arrow_array::{Array, ArrayRef};
+use arrow_schema::{DataType, FieldRef};
+use pyo3::prelude::*;
+use pyo3_arrow::input::AnyArray;
+use vesica_apps::sketching::{TakeKeys, Values};
+use vesica_input::{ArrowColumn, Cell, Cleaner, KeyBuffer, Keys, Problem};
 
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, warn_of};
 
-/// Takes values in bulk, so that its loop is compiled for each kind of array.
-pub(crate) trait Sink {
-    fn texts<'a>(&mut self, values: impl Iterator<Item = &'a [u8]>) -> Result;
+/// The chunks of a column of plain values.
+pub(crate) struct Column {
+    chunks: Vec<ArrayRef>,
+    field: FieldRef,
+    /// Polars drops the type of a file's UUIDs. This gives it back to values of 16 bytes.
+    pub(crate) holds_uuids: bool,
+}
 
-    /// Values that lie back to back in `text`.
-    fn strings<'a>(
-        &mut self,
-        _text: &[u8],
-        values: impl Iterator<Item = &'a [u8]> + Clone,
-    ) -> Result {
-        self.texts(values)
+impl Column {
+    pub(crate) fn new(values: &Bound<'_, PyAny>) -> Result<Self> {
+        let chunked = values.extract::<AnyArray>().map_err(Error::input)?.into_chunked_array();
+        let (chunks, field) =
+            chunked.map_err(|error| Error::input(PyErr::from(error)))?.into_inner();
+        let empty: ArrayRef = arrow_array::new_empty_array(field.data_type());
+        let remark = ArrowColumn::new(&empty, &field)?.remark();
+        remark.into_iter().try_for_each(|remark| warn_of(values.py(), &remark.to_string()))?;
+        Ok(Self { chunks, field, holds_uuids: false })
     }
 
-    fn integers(&mut self, values: &[i64]) -> Result {
-        let mut digits = itoa::Buffer::new();
-        values
+    /// Whether its first values look like UUIDs that have lost their type.
+    pub(crate) fn may_hold_uuids(&self) -> bool {
+        const LOOKED_AT: usize = 100;
+        let Some(chunk) =
+            self.chunks.first().filter(|_| *self.field.data_type() == DataType::BinaryView)
+        else {
+            return false;
+        };
+        let head = chunk.slice(0, chunk.len().min(LOOKED_AT));
+        let mut all = head.null_count() < head.len();
+        let checked = ArrowColumn::new(&head, &self.field).map(|column| {
+            column.for_each(|cell| all &= matches!(cell, Cell::Null) || has_uuid_marks(cell));
+        });
+        checked.is_ok() && all
+    }
+
+    /// Visits the cell of every row, nulls included.
+    pub(crate) fn for_each(
+        &self,
+        mut visit: impl FnMut(Cell<'_>),
+    ) -> std::result::Result<(), Problem> {
+        self.chunks
             .iter()
-            .try_for_each(|&value| self.texts([digits.format(value).as_bytes()].into_iter()))
+            .try_for_each(|chunk| Ok(ArrowColumn::new(chunk, &self.field)?.for_each(&mut visit)))
+    }
+
+    pub(crate) fn keys<E>(
+        &self,
+        cleaner: &Cleaner,
+        mut take: impl FnMut(Keys<'_>) -> std::result::Result<(), E>,
+    ) -> std::result::Result<(), E> {
+        for chunk in &self.chunks {
+            let column = ArrowColumn::new(chunk, &self.field).expect("the type was checked");
+            if !self.holds_uuids {
+                column.keys(cleaner, &mut take)?;
+                continue;
+            }
+            let mut keys = KeyBuffer::default();
+            column.for_each(|cell| match cell {
+                Cell::Binary(bytes) if let Ok(uuid) = bytes.try_into() => {
+                    keys.push(Cell::Uuid(uuid), cleaner)
+                }
+                _ => keys.push(cell, cleaner),
+            });
+            take(keys.keys())?;
+        }
+        Ok(())
     }
 }
 
-fn read_strings<O: OffsetSizeTrait>(array: &GenericStringArray<O>, sink: &mut impl Sink) -> Result {
-    /// Few enough that their text stays in the cache between two passes.
-    const STRETCH: usize = 512;
-    if array.null_count() > 0 {
-        return sink.texts(array.iter().flatten().map(str::as_bytes));
+/// Whether a cell has the version and the variant that RFC 9562 puts in a UUID.
+fn has_uuid_marks(cell: Cell<'_>) -> bool {
+    matches!(cell, Cell::Binary(bytes) if bytes.len() == 16 && (1..=8).contains(&(bytes[6] >> 4)) && bytes[8] >> 6 == 0b10)
+}
+
+impl Values for Column {
+    fn read(
+        &self,
+        cleaner: &Cleaner,
+        take: &mut TakeKeys<'_>,
+    ) -> std::result::Result<(), vesica_apps::Error> {
+        self.keys(cleaner, take)
     }
-    let data = array.value_data();
-    let text = move |start: O, end: O| &data[start.as_usize()..end.as_usize()];
-    (0..array.len()).step_by(STRETCH).try_for_each(|first| {
-        let offsets = &array.value_offsets()[first..=array.len().min(first + STRETCH)];
-        sink.strings(
-            text(offsets[0], offsets[offsets.len() - 1]),
-            offsets.windows(2).map(move |ends| text(ends[0], ends[1])),
-        )
-    })
-}
 
-fn read_spelled(mut values: impl Iterator<Item = String>, sink: &mut impl Sink) -> Result {
-    values.try_for_each(|value| sink.texts([value.as_bytes()].into_iter()))
-}
-
-fn read_floats<T>(array: &ArrayRef, sink: &mut impl Sink) -> Result
-where
-    T: ArrowPrimitiveType<Native: Into<f64> + ToString>,
-{
-    read_spelled(array.as_primitive::<T>().iter().flatten().map(spell_float), sink)
-}
-
-pub(crate) fn read(array: &ArrayRef, sink: &mut impl Sink) -> Result {
-    let cast =
-        |to| cast_with_options(array, &to, &CastOptions { safe: false, ..CastOptions::default() });
-    match array.data_type() {
-        DataType::Null => Ok(()),
-        DataType::Float32 => read_floats::<Float32Type>(array, sink),
-        DataType::Float64 => read_floats::<Float64Type>(array, sink),
-        kind @ (DataType::Timestamp(..)
-        | DataType::Date32
-        | DataType::Date64
-        | DataType::Decimal32(..)
-        | DataType::Decimal64(..)
-        | DataType::Decimal128(..)
-        | DataType::Decimal256(..)) => {
-            let spell = if kind.is_temporal() { spell_timestamp } else { spell_decimal };
-            read_spelled(
-                cast(DataType::LargeUtf8)?.as_string::<i64>().iter().flatten().map(spell),
-                sink,
-            )
-        }
-        DataType::Utf8 => read_strings(array.as_string::<i32>(), sink),
-        DataType::LargeUtf8 => read_strings(array.as_string::<i64>(), sink),
-        DataType::Utf8View => {
-            sink.texts(array.as_string_view().iter().flatten().map(str::as_bytes))
-        }
-        DataType::LargeBinary => sink.texts(array.as_binary::<i64>().iter().flatten()),
-        DataType::Int64 => match array.as_primitive::<Int64Type>() {
-            integers if integers.null_count() == 0 => sink.integers(integers.values()),
-            integers => sink.integers(&integers.iter().flatten().collect::<Vec<_>>()),
-        },
-        DataType::Binary | DataType::BinaryView | DataType::FixedSizeBinary(_) => {
-            read(&cast(DataType::LargeBinary)?, sink)
-        }
-        DataType::Dictionary(_, values) => read(&cast(values.as_ref().clone())?, sink),
-        DataType::Float16 => read(&cast(DataType::Float32)?, sink),
-        // An unsigned integer may not fit, and is then text.
-        kind if kind.is_integer() => {
-            read(&cast(DataType::Int64).or_else(|_| cast(DataType::LargeUtf8))?, sink)
-        }
-        DataType::Boolean | DataType::Time32(_) | DataType::Time64(_) => {
-            read(&cast(DataType::LargeUtf8)?, sink)
-        }
-        kind => Err(Error::input(format!(
-            "a column of type {kind} is not a set of values; pass one plain column"
-        ))),
+    fn len_if_repeatable(&self) -> Option<u64> {
+        Some(self.chunks.iter().map(|chunk| chunk.len() as u64).sum())
     }
 }

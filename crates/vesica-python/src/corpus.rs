@@ -12,7 +12,7 @@ use vesica_apps::{
     words,
 };
 use vesica_index::{CorpusSettings, CorpusWriter, Documents, Term, TermQuery};
-use vesica_input::{SetReader, Sets, Tokens};
+use vesica_input::{SetReader, Sets, Sources, Tokens};
 use vesica_sketch::{Confidence, DEFAULT_SEED};
 
 use crate::{
@@ -103,7 +103,8 @@ impl Corpus {
                 Ok(())
             })?;
         }
-        let mut sources = files.map(|files| files.find(None)).unwrap_or_default();
+        let mut sources =
+            files.map(|files| Sources::find(&files.locations(), None)).unwrap_or_default();
         sources.add_failures(on_all_cores(py, || {
             writer.append(given)?;
             indexing::add_documents(

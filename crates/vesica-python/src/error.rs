@@ -57,6 +57,9 @@ impl From<App> for Error {
                     _ => InputError::new_err(message),
                 }
             }
+            App::Values(cause) => {
+                cause.downcast().map_or_else(|_| InputError::new_err(message), |raised| *raised)
+            }
             App::Unlike { .. } | App::Index(Index::Mismatch(_)) => MismatchError::new_err(message),
             ref misuse if misuse.is_misuse() => ParameterError::new_err(message),
             App::OutsideUniverse { .. }
@@ -90,7 +93,6 @@ convert! {
     vesica_input::Error => App::from,
     vesica_sketch::EstimateError => App::from,
     vesica_input::Problem => Error::input,
-    arrow_schema::ArrowError => Error::input,
 }
 
 /// A setting as the keyword argument that gives it.
@@ -106,10 +108,11 @@ fn as_keyword(setting: &Setting) -> String {
 }
 
 pub(crate) fn warn(py: Python<'_>, notes: impl IntoIterator<Item = Note>) -> Result {
-    for note in notes {
-        let warning = (note.worded(as_keyword), py.get_type::<GuessWarning>());
-        py.import("warnings")?.call_method1("warn", warning)?;
-    }
+    notes.into_iter().try_for_each(|note| warn_of(py, &note.worded(as_keyword)))
+}
+
+pub(crate) fn warn_of(py: Python<'_>, message: &str) -> Result {
+    py.import("warnings")?.call_method1("warn", (message, py.get_type::<GuessWarning>()))?;
     Ok(())
 }
 

@@ -3,14 +3,14 @@
 use std::path::PathBuf;
 
 use pyo3::{prelude::*, types::PyDict};
-use vesica_apps::indexing;
+use vesica_apps::{indexing, tables};
 use vesica_index::{Commit, Match, Query, Search, SetWriter};
-use vesica_input::{Options, SetReader};
+use vesica_input::{KeyBuffer, Options, SetReader};
 use vesica_sketch::{Confidence, DEFAULT_SEED};
 
 use crate::{
     arguments::{self, Paths, Reading, as_typed, parse},
-    error::{Error, Result, report, warn},
+    error::{Error, Result, noted, report, warn},
     results::{Estimate, dict, table},
     sketch::Sketch,
     threads::on_all_cores,
@@ -42,7 +42,13 @@ impl SetIndex {
         Ok(indexing::reader_for(self.index.settings(), &Options::default(), None)?)
     }
 
-    fn query(&self, query: &Bound<'_, PyAny>, reader: &SetReader) -> Result<Query> {
+    /// The query. Its values, if it has any, are added to `keys`.
+    fn query(
+        &self,
+        query: &Bound<'_, PyAny>,
+        reader: &SetReader,
+        keys: &mut KeyBuffer,
+    ) -> Result<Query> {
         if let Ok(sketch) = query.cast::<Sketch>() {
             let (py, query) = (query.py(), sketch.get().0.to_sketch()?.into_owned().into());
             return warn(py, indexing::theta_notes(&self.index, "the query", &query)?)
@@ -53,6 +59,7 @@ impl SetIndex {
         }
         let (settings, mut hashes) = (self.index.settings(), Vec::new());
         values::for_each(query, reader, |value| {
+            keys.push_key(value);
             Ok(indexing::hash_query_value(settings, reader, value).map(|hash| hashes.push(hash))?)
         })?;
         Ok(Query::new(hashes))
@@ -79,10 +86,13 @@ fn fill(
     sets: Option<&Bound<'_, PyAny>>,
     files: Option<Paths>,
     root: Option<PathBuf>,
+    parts: Option<&str>,
     reader: &SetReader,
 ) -> Result {
     sets.map_or(Ok(()), |sets| add_sets(writer, sets, reader))?;
-    let mut sources = files.map(|files| files.find(root)).unwrap_or_default();
+    let paths = files.map(|files| files.locations()).unwrap_or_default();
+    let mut sources =
+        noted(py, tables::to_index(&paths, root.as_deref(), parts.map(parse).transpose()?))?;
     sources.add_failures(on_all_cores(py, || indexing::add_sets(writer, &sources.files, reader))?);
     report(py, &reader.options, sources.failures)
 }
@@ -122,7 +132,7 @@ impl SetIndex {
     /// "columns", "lines" or "files". With a `budget`, such as "10%" or "64MiB", the index is
     /// sampled. If a file cannot be read, nothing is built.
     #[staticmethod]
-    #[pyo3(signature = (path, sets=None, *, files=None, root=None, unit=None, tokens="words", shingle=1, budget=None, min_size=1, seed=DEFAULT_SEED, keys="text", normalize="none", nulls=Vec::new(), **reading))]
+    #[pyo3(signature = (path, sets=None, *, files=None, root=None, unit=None, tokens="words", shingle=1, budget=None, min_size=1, seed=DEFAULT_SEED, keys="text", normalize="none", nulls=Vec::new(), parts=None, **reading))]
     fn build(
         py: Python<'_>,
         path: PathBuf,
@@ -138,6 +148,7 @@ impl SetIndex {
         keys: &str,
         normalize: &str,
         nulls: Vec<String>,
+        parts: Option<&str>,
         reading: Option<&Reading<'_>>,
     ) -> Result<Self> {
         let mut reader = arguments::reader(seed, keys, normalize, nulls)?;
@@ -147,7 +158,7 @@ impl SetIndex {
         let mut settings = indexing::settings_for(&reader);
         (settings.budget, settings.min_size) = (budget.map(as_typed).transpose()?, min_size);
         let mut writer = SetWriter::create(&path, settings)?;
-        fill(py, &mut writer, sets, files, root, &reader)?;
+        fill(py, &mut writer, sets, files, root, parts, &reader)?;
         Self::commit(py, path, || writer.commit())
     }
 
@@ -170,19 +181,20 @@ impl SetIndex {
     }
 
     /// Adds sets, as `build` takes them. A name that is there already is replaced.
-    #[pyo3(signature = (sets=None, *, files=None, root=None, **reading))]
+    #[pyo3(signature = (sets=None, *, files=None, root=None, parts=None, **reading))]
     fn add(
         &mut self,
         py: Python<'_>,
         sets: Option<&Bound<'_, PyAny>>,
         files: Option<Paths>,
         root: Option<PathBuf>,
+        parts: Option<&str>,
         reading: Option<&Reading<'_>>,
     ) -> Result {
         let mut writer = SetWriter::open(&self.path)?;
         let mut reader = indexing::reader_for(writer.settings(), &Options::default(), None)?;
         arguments::set_reading(&mut reader.options, reading)?;
-        fill(py, &mut writer, sets, files, root, &reader)?;
+        fill(py, &mut writer, sets, files, root, parts, &reader)?;
         Self::commit(py, self.path.clone(), || writer.commit()).map(|changed| *self = changed)
     }
 
@@ -236,16 +248,14 @@ impl SetIndex {
         by: &str,
         confidence: f64,
     ) -> Result<Bound<'py, PyAny>> {
-        let (py, search, query) = (
-            query.py(),
-            search(threshold, top, by, confidence)?,
-            self.query(query, &self.reader()?)?,
-        );
-        Ok(table(
-            py,
-            &COLUMNS[1..],
-            py.detach(|| self.index.search(&query, &search))?.iter().map(row).collect(),
-        )?)
+        let py = query.py();
+        let search = search(threshold, top, by, confidence)?;
+        let reader = self.reader()?;
+        let mut keys = KeyBuffer::default();
+        let query = self.query(query, &reader, &mut keys)?;
+        warn(py, py.detach(|| indexing::on_spellings(&self.index, &reader, "the query", &keys))?)?;
+        let matches = py.detach(|| self.index.search(&query, &search))?;
+        Ok(table(py, &COLUMNS[1..], matches.iter().map(row).collect())?)
     }
 
     /// The same for many queries, on all cores. The column `query` counts them from 0.
@@ -262,7 +272,7 @@ impl SetIndex {
             (queries.py(), search(threshold, top, by, confidence)?, self.reader()?);
         let queries = queries
             .try_iter()?
-            .map(|query| self.query(&query?, &reader))
+            .map(|query| self.query(&query?, &reader, &mut KeyBuffer::default()))
             .collect::<Result<Vec<_>>>()?;
         let answers = on_all_cores(py, || self.index.search_many(&queries, &search))?;
         let numbered = answers.iter().enumerate().flat_map(|(query, matches)| {

@@ -4,15 +4,16 @@
 #![expect(clippy::too_many_arguments, reason = "they are Python's keyword arguments")]
 
 mod arguments;
-mod building;
 mod columns;
 mod corpus;
 mod error;
 mod gaps;
 mod index;
 mod mining;
+mod objects;
 mod overlap;
 mod results;
+mod sets;
 mod signatures;
 mod signing;
 mod sizing;

@@ -4,9 +4,11 @@ use std::{collections::HashMap, path::PathBuf};
 
 use pyo3::prelude::*;
 use vesica_apps::{
+    advice,
     dedup::{Document, Unit},
     itemsets::Miner,
     joins::JoinQuery,
+    tables,
 };
 use vesica_index::Threshold;
 use vesica_input::{BasketLayout, Baskets, Location, Options, SetReader};
@@ -14,7 +16,7 @@ use vesica_sketch::Confidence;
 
 use crate::{
     arguments::{self, Paths, Reading, as_typed, parse},
-    error::{Error, Result, noted, report},
+    error::{Error, Result, noted, report, warn},
     results::{Estimate, table},
     threads::on_all_cores,
     values,
@@ -22,7 +24,7 @@ use crate::{
 
 /// Likely joins and foreign keys among the tables in some files or folders, best first.
 #[pyfunction]
-#[pyo3(signature = (files, *, root=None, threshold=0.5, min_score=0.0, top=100, normalize="none", nulls=Vec::new(), confidence=0.95, **reading))]
+#[pyo3(signature = (files, *, root=None, threshold=0.5, min_score=0.0, top=100, normalize="none", nulls=Vec::new(), confidence=0.95, parts=None, **reading))]
 pub(crate) fn joins<'py>(
     py: Python<'py>,
     files: Paths,
@@ -33,9 +35,12 @@ pub(crate) fn joins<'py>(
     normalize: &str,
     nulls: Vec<String>,
     confidence: f64,
+    parts: Option<&str>,
     reading: Option<&Reading<'_>>,
 ) -> Result<Bound<'py, PyAny>> {
-    let (mut sources, mut options) = (files.find(root), arguments::options(normalize, nulls)?);
+    let parts = parts.map(parse).transpose()?;
+    let mut sources = tables::to_join(&files.locations(), root.as_deref(), parts);
+    let mut options = arguments::options(normalize, nulls)?;
     arguments::set_reading(&mut options, reading)?;
     let mut query = JoinQuery::default();
     query.threshold = parse(&threshold.to_string())?;
@@ -60,7 +65,7 @@ pub(crate) fn joins<'py>(
 #[pyo3(signature = (documents, *, threshold=0.8, tokens="words", shingle=1, characters=false, keep_first=false))]
 pub(crate) fn dedup(
     py: Python<'_>,
-    documents: Vec<Option<String>>,
+    documents: &Bound<'_, PyAny>,
     threshold: f64,
     tokens: &str,
     shingle: usize,
@@ -70,12 +75,11 @@ pub(crate) fn dedup(
     let (threshold, mut reader) = (parse(&threshold.to_string())?, SetReader::default());
     (reader.tokens, reader.shingle) = (parse(tokens)?, shingle);
     let unit = if characters { Unit::Characters } else { Unit::Tokens };
+    let documents = values::texts(documents)?;
     let len = documents.len();
     let groups = on_all_cores(py, || {
-        let sets: Vec<_> = documents
-            .into_iter()
-            .map(|text| Document::shingles(text.unwrap_or_default().as_bytes(), &reader, unit))
-            .collect();
+        let sets: Vec<_> =
+            documents.into_iter().map(|text| Document::shingles(&text, &reader, unit)).collect();
         vesica_apps::dedup::group(&sets, threshold)
     })?;
     if !keep_first {
@@ -97,18 +101,22 @@ fn miner(
     min_support: &Bound<'_, PyAny>,
     max_size: Option<usize>,
     layout: BasketLayout,
+    mut options: Options,
     reading: Option<&Reading<'_>>,
 ) -> Result<(Miner, Vec<String>)> {
     let (py, support) = (baskets.py(), as_typed(min_support)?);
-    let mut options = Options::default();
     arguments::set_reading(&mut options, reading)?;
     let (items, baskets) = if let Ok(path) = baskets.extract::<PathBuf>() {
         let Baskets { items, baskets, .. } =
             on_all_cores(py, || Baskets::read(&Location::parse(path), &layout, &options))?;
         report(py, &options, Vec::new()).map(|()| (items, baskets))?
     } else {
-        let (mut numbers, mut items, mut numbered, reader) =
-            (HashMap::new(), Vec::new(), Vec::new(), SetReader::default());
+        let mut reader = SetReader::default();
+        reader.options = options.clone();
+        let mut numbers = HashMap::new();
+        let mut items = Vec::new();
+        let mut numbered = Vec::new();
+        let baskets = py.import("vesica._columns")?.call_method1("baskets_of", (baskets,))?;
         for basket in baskets.try_iter()? {
             let mut ids = Vec::new();
             values::for_each(&basket?, &reader, |item| {
@@ -121,6 +129,7 @@ fn miner(
         }
         (items, numbered)
     };
+    warn(py, advice::on_items(&items, options.normalization))?;
     let miner =
         py.detach(|| Miner::new(&baskets, support))?.max_size(max_size.unwrap_or(usize::MAX));
     Ok((miner, items.iter().map(|item| String::from_utf8_lossy(item).into()).collect()))
@@ -160,7 +169,7 @@ fn push_within<T>(rows: &mut Vec<T>, row: T, limit: usize) -> Result {
 /// `min_support` is a count (an int), a fraction (a float) or a string such as "5%". More than
 /// `limit` results are an error, so that they cannot exhaust memory.
 #[pyfunction]
-#[pyo3(signature = (baskets, min_support, *, max_size=None, limit=10_000_000, layout=None, basket=None, item=None, **reading))]
+#[pyo3(signature = (baskets, min_support, *, max_size=None, limit=10_000_000, layout=None, basket=None, item=None, normalize="none", nulls=Vec::new(), **reading))]
 pub(crate) fn itemsets<'py>(
     baskets: &Bound<'py, PyAny>,
     min_support: &Bound<'_, PyAny>,
@@ -169,10 +178,19 @@ pub(crate) fn itemsets<'py>(
     layout: Option<&str>,
     basket: Option<String>,
     item: Option<String>,
+    normalize: &str,
+    nulls: Vec<String>,
     reading: Option<&Reading<'_>>,
 ) -> Result<Bound<'py, PyAny>> {
     let ((miner, names), mut rows) = (
-        miner(baskets, min_support, max_size, layout_of(layout, basket, item)?, reading)?,
+        miner(
+            baskets,
+            min_support,
+            max_size,
+            layout_of(layout, basket, item)?,
+            arguments::options(normalize, nulls)?,
+            reading,
+        )?,
         Vec::new(),
     );
     baskets.py().detach(|| {
@@ -185,7 +203,7 @@ pub(crate) fn itemsets<'py>(
 
 /// The rules among the frequent itemsets, with their confidence and lift.
 #[pyfunction]
-#[pyo3(signature = (baskets, min_support, *, min_confidence=0.0, max_size=None, limit=10_000_000, layout=None, basket=None, item=None, **reading))]
+#[pyo3(signature = (baskets, min_support, *, min_confidence=0.0, max_size=None, limit=10_000_000, layout=None, basket=None, item=None, normalize="none", nulls=Vec::new(), **reading))]
 pub(crate) fn rules<'py>(
     baskets: &Bound<'py, PyAny>,
     min_support: &Bound<'_, PyAny>,
@@ -195,10 +213,19 @@ pub(crate) fn rules<'py>(
     layout: Option<&str>,
     basket: Option<String>,
     item: Option<String>,
+    normalize: &str,
+    nulls: Vec<String>,
     reading: Option<&Reading<'_>>,
 ) -> Result<Bound<'py, PyAny>> {
     let ((miner, names), least, mut rows) = (
-        miner(baskets, min_support, max_size, layout_of(layout, basket, item)?, reading)?,
+        miner(
+            baskets,
+            min_support,
+            max_size,
+            layout_of(layout, basket, item)?,
+            arguments::options(normalize, nulls)?,
+            reading,
+        )?,
         parse::<Threshold>(&min_confidence.to_string())?,
         Vec::new(),
     );

@@ -7,16 +7,17 @@ use pyo3::{
     types::{PyDict, PyTuple},
 };
 use vesica_apps::{
+    Error as App, Note, Noted,
     overlap::Comparison,
     sketching::{Operand, Sketching},
 };
-use vesica_sketch::{AnySketch, Confidence, Estimator, Expression};
+use vesica_sketch::{Confidence, Estimator, Expression};
 
 use crate::{
-    arguments,
-    error::{Error, Result, noted},
+    arguments::{self, Reading},
+    error::{Error, Result, noted, report},
     results::{Estimate, table},
-    sketch::{self, Sketch},
+    sets::{Sets, as_sketch},
 };
 
 /// How much some sets overlap.
@@ -24,31 +25,46 @@ use crate::{
 #[derive(Debug)]
 pub(crate) struct Overlap(vesica_apps::overlap::Overlap);
 
-/// Each set as a sketch. Raw values are sketched to match the sketches among them.
-fn sketches<'a>(
-    sets: &'a [Bound<'_, PyAny>],
-    sketching: &Sketching,
-) -> Result<Vec<Cow<'a, AnySketch>>> {
-    let as_sketch = |set: &'a Bound<'_, PyAny>| Some(&set.cast::<Sketch>().ok()?.get().0);
-    let saved = || sets.iter().filter_map(as_sketch);
-    let convert = |set: &'a Bound<'_, PyAny>| match as_sketch(set) {
-        Some(sketch) => Ok(sketching.adjust(sketch)?.map_or(Cow::Borrowed(sketch), Cow::Owned)),
-        None => {
-            let reader = sketching.reader_beside(saved().map(AnySketch::scheme));
-            let keep = sketching.keep_beside(saved().map(|sketch| Operand::new("", sketch)));
-            sketch::build(set, keep, &reader, false).map(Cow::Owned)
+/// Does `work` on the sketches of `sets`. Raw values are sketched to match the sketches among them.
+fn compare<T: Send>(
+    py: Python<'_>,
+    names: Vec<String>,
+    sets: &[Bound<'_, PyAny>],
+    mut sketching: Sketching,
+    reading: Option<&Reading<'_>>,
+    work: impl Fn(&[Operand<'_>]) -> std::result::Result<Noted<T>, App> + Sync,
+) -> Result<T> {
+    let headless = arguments::take_headless(reading)?;
+    arguments::set_reading(&mut sketching.options, reading)?;
+    if let Some(sketches) = sets.iter().map(as_sketch).collect::<Option<Vec<_>>>() {
+        // Comparing sketches is quicker than waking another thread.
+        let adjust =
+            |sketch| Ok(sketching.adjust(sketch)?.map_or(Cow::Borrowed(sketch), Cow::Owned));
+        let sketches = sketches.into_iter().map(adjust).collect::<Result<Vec<_>>>()?;
+        let operands: Vec<_> =
+            names.iter().zip(&sketches).map(|(name, sketch)| Operand::new(name, sketch)).collect();
+        return noted(py, py.detach(|| work(&operands))?);
+    }
+    let mut sets = Sets::new(py, names, sets)?;
+    sets.mark_headless(&headless);
+    loop {
+        let answer = sets.run(|sets| {
+            let Noted { result: sets, notes } = sketching.read_sets(sets)?;
+            let mut answer = work(&sets.iter().map(|set| set.operand()).collect::<Vec<_>>())?;
+            answer.notes.extend(notes);
+            Ok(answer)
+        })?;
+        let is_mended = |note: &Note| matches!(note, Note::UuidsAsBytes { sets: [name, _] } if sets.mark_uuids(name));
+        if !answer.notes.iter().any(is_mended) {
+            report(py, &sketching.options, Vec::new())?;
+            return noted(py, answer);
         }
-    };
-    sets.iter().map(convert).collect()
-}
-
-fn operands<'a>(names: &'a [String], sketches: &'a [Cow<'_, AnySketch>]) -> Vec<Operand<'a>> {
-    names.iter().zip(sketches).map(|(name, sketch)| Operand::new(name, sketch)).collect()
+    }
 }
 
 /// How much two or more sets share. Each is a sketch, or values, which are sketched to match.
 #[pyfunction]
-#[pyo3(signature = (*sets, confidence=0.95, universe=None, plain=false, k=None, exact=false, seed=None, keys=None, normalize=None, nulls=Vec::new()))]
+#[pyo3(signature = (*sets, confidence=0.95, universe=None, plain=false, k=None, exact=false, seed=None, keys=None, normalize=None, nulls=Vec::new(), **reading))]
 pub(crate) fn overlap(
     sets: &Bound<'_, PyTuple>,
     confidence: f64,
@@ -60,6 +76,7 @@ pub(crate) fn overlap(
     keys: Option<&str>,
     normalize: Option<&str>,
     nulls: Vec<String>,
+    reading: Option<&Reading<'_>>,
 ) -> Result<Overlap> {
     let mut comparison = Comparison::default();
     comparison.confidence = Confidence::new(confidence)?;
@@ -70,8 +87,8 @@ pub(crate) fn overlap(
     let py = sets.py();
     let sets: Vec<_> = sets.iter().collect();
     let names: Vec<_> = (0..sets.len()).map(|place| format!("set {place}")).collect();
-    let sketches = sketches(&sets, &arguments::sketching(k, exact, seed, keys, normalize, nulls)?)?;
-    noted(py, py.detach(|| comparison.overlap(&operands(&names, &sketches)))?).map(Overlap)
+    let sketching = arguments::sketching(k, exact, seed, keys, normalize, nulls)?;
+    compare(py, names, &sets, sketching, reading, |sets| comparison.overlap(sets)).map(Overlap)
 }
 
 /// The size of an expression such as `(a | b) - c`, with a keyword argument for each name.
@@ -107,9 +124,8 @@ pub(crate) fn count(
     )?;
     let mut comparison = Comparison::default();
     comparison.confidence = Confidence::new(confidence)?;
-    let sketches = sketches(&sets, &sketching)?;
-    let count = py.detach(|| comparison.count(&expression, &operands(names, &sketches)))?;
-    noted(py, count).map(Estimate)
+    compare(py, names.into(), &sets, sketching, None, |sets| comparison.count(&expression, sets))
+        .map(Estimate)
 }
 
 #[pymethods]

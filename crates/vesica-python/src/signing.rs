@@ -6,9 +6,10 @@ use pyo3::{
     prelude::*,
     types::{PyIterator, PyList, PyString},
 };
+use vesica_input::{Cleaner, Options};
 use vesica_sketch::{Hasher, KeyType, MinHash, MinHasher};
 
-use crate::{columns::Sink, error::Result, values};
+use crate::{error::Result, values::Collection};
 
 /// A batch is full once its tokens and documents come to this many.
 const BATCH: usize = 1 << 15;
@@ -88,7 +89,7 @@ impl Batch {
         // A short list of strings is not worth letting go of the GIL for.
         let Some(list) = document.cast_exact::<PyList>().ok().filter(|list| list.len() < BATCH)
         else {
-            return values::feed(document, self);
+            return self.add_any(document);
         };
         let start = self.hashes.len();
         // An iterator would ask Python for the length again at each step.
@@ -96,7 +97,7 @@ impl Batch {
             let token = list.get_item(index)?;
             let Ok(token) = token.cast_exact::<PyString>() else {
                 self.hashes.truncate(start);
-                return values::feed(document, self);
+                return self.add_any(document);
             };
             let text = token.to_str()?;
             if !text.is_empty() {
@@ -106,16 +107,16 @@ impl Batch {
         Ok(())
     }
 
+    fn add_any(&mut self, document: &Bound<'_, PyAny>) -> Result {
+        let mut untrimmed = Options::default();
+        untrimmed.no_trim = true;
+        Collection::new(document)?.feed(document.py(), &Cleaner::new(&untrimmed), |keys| {
+            Ok(keys.hash(self.hasher, KeyType::Text, &mut |hashes| self.hashes.extend(hashes))?)
+        })
+    }
+
     fn sign(&self, signer: &MinHasher) -> Vec<MinHash> {
         let documents = self.bounds.windows(2).map(|ends| &self.hashes[ends[0]..ends[1]]);
         documents.map(|hashes| signer.sign_hashes(hashes, KeyType::Text)).collect()
-    }
-}
-
-impl Sink for Batch {
-    fn texts<'a>(&mut self, values: impl Iterator<Item = &'a [u8]>) -> Result {
-        let filled = values.filter(|value| !value.is_empty());
-        self.hasher.hash_keys(filled, |hashes| self.hashes.extend(hashes));
-        Ok(())
     }
 }

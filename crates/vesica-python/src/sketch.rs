@@ -7,19 +7,18 @@ use vesica_apps::{
     merging::Merger,
     sketching::{Keep, Operand, Sketching, builder_for, scheme_of},
 };
-use vesica_input::{Location, SetReader};
+use vesica_input::{Cleaner, Location, SetReader};
 use vesica_sketch::{
-    AnySketch, Confidence, CountedSketch, DEFAULT_K, DEFAULT_SEED, Kind, MAX_K, PackedSketch,
-    ThetaVersion,
+    AnySketch, Confidence, CountedSketch, DEFAULT_K, DEFAULT_SEED, KeyType, Kind, MAX_K,
+    PackedSketch, ThetaVersion,
 };
 
 use crate::{
     arguments::{self, Reading},
-    building::Building,
-    error::{Error, Result, noted, report, warn},
+    error::{Error, Result, noted, report, warn, warn_of},
     results::{Estimate, Reduced, reduced},
     threads::on_all_cores,
-    values,
+    values::{self, Collection},
 };
 
 /// A frozen sample of a set. `a | b`, `a & b` and `a - b` give the sketches of those sets.
@@ -31,9 +30,9 @@ pub(crate) struct Sketch(pub(crate) AnySketch);
 ///
 /// It keeps `k` hashes, or all with `k=None`, or what fits in `pack` bytes. Values are keyed as
 /// text, so 42 and "42" are one value, unless `keys="int"`. `distinct` says that no value repeats,
-/// which sharpens overlaps. `counted` allows deletions.
+/// which sharpens overlaps. `counted` allows deletions. With `no_trim`, text keeps its white space.
 #[pyfunction]
-#[pyo3(signature = (values, k=Some(DEFAULT_K), *, seed=DEFAULT_SEED, keys="text", normalize="none", nulls=Vec::new(), distinct=false, counted=false, pack=None))]
+#[pyo3(signature = (values, k=Some(DEFAULT_K), *, seed=DEFAULT_SEED, keys="text", normalize="none", nulls=Vec::new(), distinct=false, counted=false, pack=None, no_trim=false))]
 pub(crate) fn sketch(
     values: &Bound<'_, PyAny>,
     k: Option<usize>,
@@ -44,11 +43,11 @@ pub(crate) fn sketch(
     distinct: bool,
     counted: bool,
     pack: Option<usize>,
+    no_trim: bool,
 ) -> Result<Sketch> {
-    let (reader, k) = (
-        arguments::reader(seed, keys, normalize, nulls)?,
-        pack.map(PackedSketch::k_for).transpose()?.or(k),
-    );
+    let mut reader = arguments::reader(seed, keys, normalize, nulls)?;
+    reader.options.no_trim = no_trim;
+    let k = pack.map(PackedSketch::k_for).transpose()?.or(k);
     let sketch = match counted {
         true if distinct || pack.is_some() => {
             return Err(Error::parameter("a counted sketch is neither distinct nor packed"));
@@ -66,25 +65,33 @@ pub(crate) fn sketch(
     ))
 }
 
-pub(crate) fn build(
+fn build(
     values: &Bound<'_, PyAny>,
     keep: Keep,
     reader: &SetReader,
     distinct: bool,
 ) -> Result<AnySketch> {
-    let mut building = Building::new(builder_for(reader, keep)?, reader);
-    values::feed(values, &mut building)?;
-    Ok(values
-        .py()
-        .detach(|| {
-            if distinct {
-                building.builder.finish_distinct()
-            } else {
-                Ok(building.builder.finish())
+    let py = values.py();
+    let values = Collection::new(values)?;
+    if matches!(&values, Collection::Column(column) if column.may_hold_uuids()) {
+        warn_of(py, UNTYPED_UUIDS)?;
+    }
+    let mut builder = builder_for(reader, keep)?;
+    values.feed(py, &Cleaner::new(&reader.options), |keys| {
+        match keys.as_integers().filter(|_| reader.keys == KeyType::Int) {
+            Some(integers) => builder.add_ints(integers),
+            None => {
+                keys.hash(reader.hasher, reader.keys, &mut |hashes| builder.add_hashes(hashes))?
             }
-        })?
-        .into())
+        }
+        Ok(())
+    })?;
+    let finish = || if distinct { builder.finish_distinct() } else { Ok(builder.finish()) };
+    Ok(py.detach(finish)?.into())
 }
+
+const UNTYPED_UUIDS: &str = "these values look like UUIDs, but their type is plain bytes, as when \
+    Polars reads them from Parquet; they are keyed as bytes, and will not match UUIDs or their text";
 
 fn add_copies(
     mut sketch: CountedSketch,

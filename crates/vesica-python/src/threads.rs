@@ -22,7 +22,7 @@ pub(crate) fn on_all_cores<T: Send, E: Into<Error> + Send>(
 }
 
 /// Holding the GIL keeps Python from forking while the lock is held.
-fn pool_of_this_process(_: Python<'_>) -> PyResult<&'static ThreadPool> {
+pub(crate) fn pool_of_this_process(_: Python<'_>) -> PyResult<&'static ThreadPool> {
     static POOL: Mutex<Option<(u32, &ThreadPool)>> = Mutex::new(None);
     let mut known = POOL.lock().unwrap_or_else(PoisonError::into_inner);
     if let Some((_, pool)) = known.filter(|&(owner, _)| owner == process::id()) {

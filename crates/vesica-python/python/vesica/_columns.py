@@ -1,7 +1,11 @@
 """Telling a column, which Rust reads in place, from a plain iterable."""
 
 import os
+from collections.abc import Iterator
 from typing import Any
+
+# The Polars types that have no counterpart in Arrow.
+_POLARS_ONLY = ("Object", "Null", "Int128", "UInt128")
 
 
 def prepare(values: Any) -> tuple[Any, bool]:
@@ -11,20 +15,41 @@ def prepare(values: Any) -> tuple[Any, bool]:
     if getattr(values, "ndim", 1) != 1:
         raise TypeError("expected one column of values")
     package = type(values).__module__.partition(".")[0]
-    if package not in ("numpy", "pandas"):
-        is_arrow = hasattr(values, "__arrow_c_array__") or hasattr(values, "__arrow_c_stream__")
-        return values, is_arrow
+    if package == "polars" and str(getattr(values, "dtype", None)) in _POLARS_ONLY:
+        return values.to_list(), False
+    if package in ("numpy", "pandas"):
+        return _prepare_numpy(values)
+    is_arrow = hasattr(values, "__arrow_c_array__") or hasattr(values, "__arrow_c_stream__")
+    return values, is_arrow
 
+
+def _prepare_numpy(values: Any) -> tuple[Any, bool]:
     import numpy
 
-    if isinstance(values, numpy.ma.MaskedArray):
-        values = values.compressed()
-    if isinstance(values.dtype, numpy.dtype) and values.dtype.char in "bBhHiIlLqQfd":
-        return numpy.require(values, values.dtype.newbyteorder("="), ["C", "A", "E"]), True
-    try:
-        import pyarrow
+    dtype = values.dtype
+    is_masked = isinstance(values, numpy.ma.MaskedArray)
+    if isinstance(dtype, numpy.dtype) and dtype.char in "bBhHiIlLqQfd" and not is_masked:
+        return numpy.require(values, dtype.newbyteorder("="), ["C", "A", "E"]), True
+    # Arrow would give all objects the type of the first, and end a NumPy string at a NUL.
+    own_type = dtype.categories.dtype if hasattr(dtype, "categories") else dtype
+    if not (isinstance(own_type, numpy.dtype) and own_type.kind in "OSU"):
+        try:
+            import pyarrow
 
-        return pyarrow.array(values, from_pandas=True), True
-    except (ImportError, ValueError, TypeError, NotImplementedError, OverflowError):
-        # Without pyarrow, or with values of mixed types, they go one by one.
-        return values, False
+            return pyarrow.array(values, from_pandas=True), True
+        except (ImportError, ValueError, TypeError, NotImplementedError, OverflowError):
+            pass
+    if is_masked:
+        return [None if value is numpy.ma.masked else value for value in values], False
+    return values, False
+
+
+def baskets_of(baskets: Any) -> Iterator[Any]:
+    """The baskets of an iterable or of a column of lists, without the missing ones."""
+    for basket in baskets:
+        if hasattr(basket, "is_valid"):
+            # A pyarrow scalar.
+            basket = basket.values
+        is_nan = isinstance(basket, float) and basket != basket
+        if not (basket is None or is_nan or type(basket).__name__ == "NAType"):
+            yield basket

@@ -11,6 +11,7 @@ _Keys: TypeAlias = Literal["text", "int"]
 _Tokens: TypeAlias = Literal["words", "whitespace"]
 _Method: TypeAlias = Literal["blocks", "shifted"]
 _By: TypeAlias = Literal["containment", "jaccard", "overlap"]
+_Parts: TypeAlias = Literal["together", "apart"]
 _Within: TypeAlias = int | tuple[int, int]
 _Sets: TypeAlias = Mapping[str, _Values] | Iterable[tuple[str, _Values]]
 
@@ -19,7 +20,10 @@ class _Reading(TypedDict, total=False):
     encoding: str | None
     delimiter: str | None
     skip_rows: int | None
-    no_header: bool
+    no_header: bool | Sequence[int]
+    no_trim: bool
+    quote: Literal["double", "none"] | None
+    sheet: str | None
 
 @final
 class Estimate:
@@ -157,6 +161,7 @@ class SetIndex:
         keys: _Keys = "text",
         normalize: str = "none",
         nulls: Sequence[str] = ...,
+        parts: _Parts | None = None,
         **reading: Unpack[_Reading],
     ) -> SetIndex: ...
     @staticmethod
@@ -167,6 +172,7 @@ class SetIndex:
         *,
         files: _Paths | None = None,
         root: _Path | None = None,
+        parts: _Parts | None = None,
         **reading: Unpack[_Reading],
     ) -> None: ...
     def remove(self, *names: str) -> None: ...
@@ -265,10 +271,11 @@ def sketch(
     distinct: bool = False,
     counted: bool = False,
     pack: int | None = None,
+    no_trim: bool = False,
 ) -> Sketch: ...
 def merge(sketches: Iterable[Sketch]) -> Sketch: ...
 def overlap(
-    *sets: Sketch | _Values,
+    *sets: Sketch | _Values | _Path,
     confidence: float = 0.95,
     universe: int | None = None,
     plain: bool = False,
@@ -278,6 +285,7 @@ def overlap(
     keys: _Keys | None = None,
     normalize: str | None = None,
     nulls: Sequence[str] = ...,
+    **reading: Unpack[_Reading],
 ) -> Overlap: ...
 def count(expression: str, /, *, confidence: float = 0.95, **sets: Any) -> Estimate: ...
 def size(
@@ -312,11 +320,12 @@ def joins(
     normalize: str = "none",
     nulls: Sequence[str] = ...,
     confidence: float = 0.95,
+    parts: _Parts | None = None,
     **reading: Unpack[_Reading],
 ) -> Table: ...
 @overload
 def dedup(
-    documents: Sequence[str | None],
+    documents: Iterable[str | None],
     *,
     threshold: float = 0.8,
     tokens: _Tokens = "words",
@@ -326,7 +335,7 @@ def dedup(
 ) -> list[list[int]]: ...
 @overload
 def dedup(
-    documents: Sequence[str | None],
+    documents: Iterable[str | None],
     *,
     threshold: float = 0.8,
     tokens: _Tokens = "words",
@@ -343,6 +352,8 @@ def itemsets(
     layout: Literal["spaces", "delimited", "rows"] | None = None,
     basket: str | None = None,
     item: str | None = None,
+    normalize: str = "none",
+    nulls: Sequence[str] = ...,
     **reading: Unpack[_Reading],
 ) -> Table: ...
 def rules(
@@ -355,5 +366,7 @@ def rules(
     layout: Literal["spaces", "delimited", "rows"] | None = None,
     basket: str | None = None,
     item: str | None = None,
+    normalize: str = "none",
+    nulls: Sequence[str] = ...,
     **reading: Unpack[_Reading],
 ) -> Table: ...

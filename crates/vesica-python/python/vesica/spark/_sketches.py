@@ -4,8 +4,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 import pyarrow
-from pyspark.sql import DataFrame, functions
-from pyspark.sql.types import BinaryType, StructField, StructType
+from pyspark.sql import Column, DataFrame, functions
+from pyspark.sql.types import BinaryType, StructType
 
 import vesica
 from vesica.spark._columns import column
@@ -15,6 +15,12 @@ _BRANCHES = 32
 
 # A task hands on its sketches once it holds this many groups.
 _MAX_GROUPS = 10_000
+# A group's key passes through Python as JSON, which keeps every type and ignores the time zone.
+_KEY_AS_JSON = {
+    "timeZone": "UTC",
+    "timestampFormat": "yyyy-MM-dd'T'HH:mm:ss.SSSSSSXXX",
+    "timestampNTZFormat": "yyyy-MM-dd'T'HH:mm:ss.SSSSSS",
+}
 
 
 def sketch_columns(
@@ -35,12 +41,12 @@ def sketch_columns(
                 for sketch, values in zip(sketches, batch.columns, strict=True)
             ]
         yield pyarrow.record_batch(
-            {"place": range(len(names)), "sketch": [sketch.to_bytes() for sketch in sketches]}
+            {"key": range(len(names)), "sketch": [sketch.to_bytes() for sketch in sketches]}
         )
 
     chosen = frame.select(*(column(frame, name).alias(f"c{i}") for i, name in enumerate(names)))
-    partial = chosen.mapInArrow(sketch_partition, "place long, sketch binary")
-    merged = {row.place: row.sketch for row in _merge(partial, options).collect()}
+    partial = chosen.mapInArrow(sketch_partition, "key long, sketch binary")
+    merged = {row.key: row.sketch for row in _merge(partial, options).collect()}
     return {
         name: vesica.Sketch.from_bytes(merged[i]) if i in merged else vesica.sketch([], **options)
         for i, name in enumerate(names)
@@ -53,30 +59,30 @@ def sketch_by_group(
     """The columns `by`, and `sketch`: the bytes of the sketch of each group's `values`."""
     _blank(options)
     by = [by] if isinstance(by, str) else list(by)
-    keys = [f"key{i}" for i in range(len(by))]
+    key = functions.struct(*(column(frame, name).alias(f"key{i}") for i, name in enumerate(by)))
+    key_type = frame.select(key).schema[0].dataType
+    assert isinstance(key_type, StructType)
     chosen = frame.select(
-        *(column(frame, name).alias(key) for name, key in zip(by, keys, strict=True)),
-        column(frame, values).alias("values"),
+        functions.to_json(key, _KEY_AS_JSON).alias("key"), column(frame, values).alias("values")
     )
 
     def sketch_partition(batches: Iterable[Any]) -> Iterator[Any]:
-        sketches: dict[tuple[Any, ...], vesica.Sketch] = {}
+        sketches: dict[str, vesica.Sketch] = {}
         for batch in batches:
-            table, schema = pyarrow.table(batch), batch.schema
-            groups = table.group_by(keys, use_threads=False).aggregate([("values", "list")])
-            group_keys = zip(*(groups[key].to_pylist() for key in keys), strict=True)
-            for key, group in zip(group_keys, groups["values_list"], strict=True):
+            table = pyarrow.table(batch)
+            groups = table.group_by("key", use_threads=False).aggregate([("values", "list")])
+            for key, group in zip(groups["key"].to_pylist(), groups["values_list"], strict=True):
                 sketch = vesica.sketch(group.values, **_unpacked(options))
                 sketches[key] = sketches[key] | sketch if key in sketches else sketch
             if len(sketches) >= _MAX_GROUPS:
-                yield _as_batch(sketches, schema)
+                yield _as_batch(sketches)
                 sketches = {}
         if sketches:
-            yield _as_batch(sketches, schema)
+            yield _as_batch(sketches)
 
-    fields = [*chosen.schema.fields[:-1], StructField("sketch", BinaryType())]
-    partial = chosen.mapInArrow(sketch_partition, StructType(fields))
-    return _merge(partial, options).toDF(*by, "sketch")
+    partial = chosen.mapInArrow(sketch_partition, "key string, sketch binary")
+    typed = partial.withColumn("key", functions.from_json("key", key_type, _KEY_AS_JSON))
+    return _merge(typed, options).select("key.*", "sketch").toDF(*by, "sketch")
 
 
 def _blank(options: dict[str, Any]) -> vesica.Sketch:
@@ -92,26 +98,21 @@ def _unpacked(options: dict[str, Any]) -> dict[str, Any]:
     return options if pack is None else options | {"pack": None, "k": pack}
 
 
-def _as_batch(sketches: dict[tuple[Any, ...], vesica.Sketch], schema: Any) -> Any:
-    fields = list(schema)[:-1]
-    keys = [pyarrow.array([key[i] for key in sketches], f.type) for i, f in enumerate(fields)]
-    stored = pyarrow.array([sketch.to_bytes() for sketch in sketches.values()], pyarrow.binary())
-    return pyarrow.record_batch([*keys, stored], names=[*(f.name for f in fields), "sketch"])
+def _as_batch(sketches: dict[str, vesica.Sketch]) -> Any:
+    stored = [sketch.to_bytes() for sketch in sketches.values()]
+    return pyarrow.record_batch({"key": list(sketches), "sketch": stored})
 
 
 def _merge(partial: DataFrame, options: dict[str, Any]) -> DataFrame:
-    """One row for each key, through two levels of merges."""
-    keys = partial.columns[:-1]
+    """One row for each `key`, through two levels of merges. Only the sketches reach Python."""
 
-    def merge(table: Any, pack: int | None) -> Any:
-        union = vesica.merge(vesica.Sketch.from_bytes(part.as_py()) for part in table["sketch"])
-        stored = (union if pack is None else union.pack(pack)).to_bytes()
-        return table.select(keys).slice(0, 1).append_column("sketch", pyarrow.array([stored]))
+    def union(pack: int | None) -> Column:
+        def merge(parts: list[bytes]) -> bytes:
+            merged = vesica.merge(vesica.Sketch.from_bytes(part) for part in parts)
+            return (merged if pack is None else merged.pack(pack)).to_bytes()
+
+        return functions.udf(merge, BinaryType())(functions.collect_list("sketch")).alias("sketch")
 
     branched = partial.withColumn("branch", functions.spark_partition_id() % _BRANCHES)
-    branches = branched.groupBy(*keys, "branch").applyInArrow(
-        lambda table: merge(table, None), partial.schema
-    )
-    return branches.groupBy(*keys).applyInArrow(
-        lambda table: merge(table, options.get("pack")), partial.schema
-    )
+    branches = branched.groupBy("key", "branch").agg(union(None))
+    return branches.groupBy("key").agg(union(options.get("pack")))
