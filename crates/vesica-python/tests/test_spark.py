@@ -2,9 +2,13 @@ import os
 import sys
 from pathlib import Path
 
+import numpy
+import pyarrow
+import pyarrow.parquet
 import pyspark
 import pytest
 from pyspark.sql import SparkSession, functions
+from typed_table import COLUMNS, sketch_of_keys
 
 import vesica
 import vesica.spark
@@ -95,3 +99,42 @@ def test_sparks_theta_sketches_go_both_ways(spark):
             functions.theta_sketch_estimate(functions.lit(ours.to_theta()))
         )
         assert read.first()[0] == round(float(ours.count()))
+
+
+@pytest.mark.parametrize("zone", ["Etc/UTC", "Europe/Berlin", "GMT+08:00", "PST"])
+def test_keys_and_groups_are_the_same_in_every_time_zone(spark, tmp_path, zone):
+    # Spark has no UUIDs or unsigned integers, and reads no time of day from Parquet.
+    names = [name for name in COLUMNS if name not in ("uuid", "uint64", "time", "duration")]
+    padded = {name: ([value for value, _ in COLUMNS[name][1]] + [None] * 3)[:3] for name in names}
+    table = pyarrow.table({name: pyarrow.array(padded[name], COLUMNS[name][0]) for name in names})
+    pyarrow.parquet.write_table(table, tmp_path / "t.parquet")
+    spark.conf.set("spark.sql.session.timeZone", zone)
+    frame = spark.read.parquet(str(tmp_path / "t.parquet"))
+    frame = frame.withColumn("duration", functions.expr("interval '30' hour"))
+    sketches = vesica.spark.sketch_columns(frame)
+    assert sketches.pop("duration") == vesica.sketch(["30:00:00"])
+    assert sketches == {name: sketch_of_keys(name) for name in names}
+
+    windows = frame.withColumn("window", functions.window("zoned", "1 day"))
+    for rows, by in [(frame, names), (windows, ["window"])]:
+        groups = vesica.spark.sketch_by_group(rows, by, "zoned")
+        assert groups.drop("sketch").schema.simpleString() == rows[by].schema.simpleString()
+        assert groups.drop("sketch").exceptAll(rows[by]).isEmpty()
+        stored = [vesica.Sketch.from_bytes(row.sketch) for row in groups[["sketch"]].collect()]
+        assert vesica.merge(stored) == sketch_of_keys("zoned")
+    spark.conf.unset("spark.sql.session.timeZone")
+
+
+def test_sparks_own_theta_sketches_can_be_matched(spark):
+    rows = [(f" {i}", b" \t" + bytes([i]), i / 7, i) for i in range(200)]
+    frame = spark.createDataFrame(rows, "text string, bytes binary, fraction double, whole long")
+    theirs = frame.agg(*map(functions.theta_sketch_agg, frame.columns)).first()
+    texts, binaries, doubles, integers = zip(*rows, strict=True)
+    ours = [
+        vesica.sketch(texts, no_trim=True),
+        vesica.sketch(binaries),
+        vesica.sketch((numpy.array(doubles) + 0.0).view("int64"), keys="int"),
+        vesica.sketch(integers, keys="int"),
+    ]
+    for stored, sketch in zip(theirs, ours, strict=True):
+        assert vesica.overlap(vesica.Sketch.from_bytes(stored), sketch).intersection.estimate == 200

@@ -5,6 +5,8 @@ mod faults;
 mod fixtures;
 mod search;
 mod sets;
+mod stored;
+mod tables;
 mod text;
 
 use std::{
@@ -89,6 +91,25 @@ impl Sandbox {
     #[track_caller]
     fn column(&self, line: &str, field: &str) -> Value {
         self.rows(line).iter().map(|row| row[field].clone()).collect()
+    }
+
+    /// The exact count that `count` gives for these arguments.
+    #[track_caller]
+    fn count(&self, arguments: &str) -> u64 {
+        let count = self.json(&format!("count {arguments}"));
+        assert_eq!(count["exact"], true, "{arguments}: {count}");
+        count["estimate"].as_u64().unwrap()
+    }
+
+    #[track_caller]
+    fn notes(&self, line: &str, message: &str) {
+        self.fails(line, 0, message);
+    }
+
+    #[track_caller]
+    fn is_silent(&self, line: &str) {
+        let outcome = self.run(line);
+        assert!(outcome.code == Some(0) && outcome.err.is_empty(), "{line}: {outcome:?}");
     }
 
     #[track_caller]

@@ -111,7 +111,8 @@ def _merge(partial: DataFrame, options: dict[str, Any]) -> DataFrame:
             merged = vesica.merge(vesica.Sketch.from_bytes(part) for part in parts)
             return (merged if pack is None else merged.pack(pack)).to_bytes()
 
-        return functions.udf(merge, BinaryType())(functions.collect_list("sketch")).alias("sketch")
+        merged = functions.udf(merge, BinaryType(), useArrow=False)
+        return merged(functions.collect_list("sketch")).alias("sketch")
 
     branched = partial.withColumn("branch", functions.spark_partition_id() % _BRANCHES)
     branches = branched.groupBy("key", "branch").agg(union(None))
