@@ -1,17 +1,25 @@
 //! Files that others wrote must read correctly.
 
-use std::{fs, path::Path};
+use std::{
+    collections::{BTreeMap, BTreeSet},
+    fs,
+    path::Path,
+};
 
 use anyhow::{Context, Result, bail, ensure};
 use serde_json::{Map, Value};
-use vesica_input::{Location, Options, Records, Sources};
+use vesica_input::{Location, Options, Records, Repeats, Sources};
 use vesica_sketch::{Builder, DEFAULT_SEED, Sketch, ThetaVersion};
+use xshell::{Shell, cmd};
 
-pub(crate) fn run(data: &Path) -> Result<()> {
+use crate::python;
+
+pub(crate) fn run(shell: &Shell, data: &Path) -> Result<()> {
     for writer in ["java", "cpp", "go", "legacy"] {
         check_each(&data.join("conformance/datasketches-theta").join(writer), theta)?;
     }
     check_each(&data.join("conformance/csv-spectrum/csvs"), csv_spectrum)?;
+    parquet_testing(shell, &data.join("conformance/parquet-testing"))?;
     check_each(&data.join("tables/fivethirtyeight"), table)
 }
 
@@ -86,6 +94,51 @@ fn csv_spectrum(path: &Path) -> Result<()> {
         "its rows differ"
     );
     Ok(())
+}
+
+/// Every leaf column of every file holds the values that pyarrow, or else DuckDB, reads from it.
+fn parquet_testing(shell: &Shell, folder: &Path) -> Result<()> {
+    python::install(shell, "xtask/python/requirements.txt")?;
+    let python = python::interpreter();
+    let theirs = cmd!(shell, "{python} xtask/python/parquet_values.py {folder}").read()?;
+    let files: BTreeMap<String, BTreeMap<String, BTreeSet<String>>> =
+        serde_json::from_str(&theirs)?;
+    ensure!(!files.is_empty(), "{} has no Parquet files", folder.display());
+    let mut faults = Vec::new();
+    for (file, columns) in &files {
+        for (column, expected) in columns {
+            match parquet_column(&Location::column(folder.join(file), column)) {
+                Ok(keys) if keys == *expected => {}
+                Ok(keys) => faults.push(format!(
+                    "{file}:{column}: only one side has {:?}",
+                    keys.symmetric_difference(expected).take(4).collect::<Vec<_>>()
+                )),
+                Err(error) => faults.push(format!("{file}:{column}: {error}")),
+            }
+        }
+    }
+    ensure!(faults.is_empty(), "{}", faults.join("\n"));
+    let columns: usize = files.values().map(BTreeMap::len).sum();
+    println!("parquet-testing: {} files pass, with {columns} columns", files.len());
+    Ok(())
+}
+
+/// The distinct keys of a column in hex, once both ways through it have given the same.
+fn parquet_column(column: &Location) -> Result<BTreeSet<String>> {
+    let hex = |key: &[u8]| key.iter().map(|byte| format!("{byte:02x}")).collect::<String>();
+    let open = || Records::open(column, &Options::default());
+    let by_row: BTreeSet<_> = open()?.into_values()?.iter().map(|key| hex(key)).collect();
+    let mut records = open()?;
+    records.set_repeats(Repeats::Ignored);
+    let parts = records.fold_keys(Vec::new, |all, keys| {
+        keys.for_each(|key| all.push(hex(key)));
+        Ok(())
+    })?;
+    ensure!(
+        parts.into_iter().flatten().collect::<BTreeSet<_>>() == by_row,
+        "its set differs from its rows"
+    );
+    Ok(by_row)
 }
 
 fn table(path: &Path) -> Result<()> {

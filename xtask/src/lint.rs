@@ -11,12 +11,16 @@ const LAYERS: [&str; 9] =
 /// The last layers, which are no libraries.
 const FRONT_ENDS: usize = 2;
 
+/// The stages of `vesica-input`. One may use only those before it.
+const STAGES: [&str; 5] = ["source", "stream", "format", "value", "view"];
+
 pub(crate) fn run(shell: &Shell) -> Result<()> {
     let metadata: Value =
         serde_json::from_str(&cmd!(shell, "cargo metadata --no-deps --format-version 1").read()?)?;
     let packages = metadata["packages"].as_array().context("cargo listed no packages")?;
     check_layers(packages)?;
     check_no_flags_in_libraries(shell)?;
+    check_stages(shell)?;
     check_links(shell)?;
     cmd!(shell, "cargo fmt --all --check").run()?;
     cmd!(shell, "cargo clippy --workspace --all-targets --all-features -- -D warnings").run()?;
@@ -68,6 +72,16 @@ fn check_no_flags_in_libraries(shell: &Shell) -> Result<()> {
     let found = cmd!(shell, "git grep -n -E {flag} -- {sources...}").ignore_status().read()?;
     let named: Vec<&str> = found.lines().filter(|line| !line.contains("//")).collect();
     ensure!(named.is_empty(), "a library names a flag:\n{}", named.join("\n"));
+    Ok(())
+}
+
+fn check_stages(shell: &Shell) -> Result<()> {
+    for (place, stage) in STAGES[..STAGES.len() - 1].iter().enumerate() {
+        let later = format!(r"(crate::|^ +|[{{,] ?)({})::", STAGES[place + 1..].join("|"));
+        let folder = format!("crates/vesica-input/src/{stage}");
+        let found = cmd!(shell, "git grep -n -E {later} -- {folder}").ignore_status().read()?;
+        ensure!(found.is_empty(), "the reader's stage {stage} uses a later one:\n{found}");
+    }
     Ok(())
 }
 

@@ -49,7 +49,7 @@ fn main() -> Result<()> {
         Task::Bench(options) => measure::run(&shell, Kind::Speed, &options),
         Task::Accuracy(options) => measure::run(&shell, Kind::Accuracy, &options),
         Task::Compat(options) => compat::run(&shell, &options),
-        Task::Conformance => conformance::run(&data_folder()),
+        Task::Conformance => conformance::run(&shell, &data_folder()),
         Task::Lint => lint::run(&shell),
         Task::Fuzz(options) => fuzz::run(&shell, &options),
         Task::Python => python::check(&shell),
