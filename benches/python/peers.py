@@ -69,23 +69,43 @@ def duckdb_overlap(a: str, b: str) -> dict[str, float]:
     return {"exact": exact, "approximate": approximate, "shared": shared[0]}
 
 
-def duckdb_tables(folder: str, rows: int) -> dict[str, float]:
-    """Writes one table in each format, and times counting its first column."""
+def write_tables(folder: str, rows: int, words: int) -> None:
+    """Writes one table in each format: ids as text, integers, and a few words."""
     import duckdb
 
     duckdb.sql("set enable_progress_bar = false")
-    columns = "printf('user-%016x', hash(i)) id, i n, 'kind' || i % 7 kind, i % 1000 / 8 price"
-    seconds = {}
-    for name, options in [
-        ("plain.csv", ""),
-        ("quoted.csv", "(force_quote *)"),
-        ("table.jsonl", "(format json)"),
-        ("table.parquet", ""),
-    ]:
-        path = Path(folder) / name
-        duckdb.sql(f"copy (select {columns} from range({rows}) t(i)) to '{path}' {options}")
-        seconds[name], _ = timed(partial(run, f"select approx_count_distinct(id) from '{path}'"))
-    return seconds
+    columns = (
+        "printf('user-%016x', hash(i)) id, (i * 2654435761) % 4294967291 number, "
+        f"'word' || hash(i) % {words} word"
+    )
+    for name, kind in [("csv", "csv"), ("jsonl", "json"), ("parquet", "parquet")]:
+        path = Path(folder) / f"table.{name}"
+        duckdb.sql(f"copy (select {columns} from range({rows}) t(i)) to '{path}' (format {kind})")
+
+
+def duckdb_count(path: str, column: str) -> dict[str, float]:
+    import duckdb
+
+    duckdb.sql("set enable_progress_bar = false")
+    seconds, row = timed(partial(run, f"select approx_count_distinct({column}) from '{path}'"))
+    return {"seconds": seconds, "count": row[0]}
+
+
+def polars_count(path: str, column: str) -> dict[str, float]:
+    import polars
+
+    scans: dict[str, Callable[[str], Any]] = {
+        ".parquet": polars.scan_parquet,
+        ".csv": polars.scan_csv,
+        ".jsonl": polars.scan_ndjson,
+    }
+
+    def count() -> Any:
+        query = scans[Path(path).suffix](path).select(polars.col(column).approx_n_unique())
+        return query.collect(engine="streaming").item()
+
+    seconds, answer = timed(count)
+    return {"seconds": seconds, "count": answer}
 
 
 def lsh_ensemble(path: str, queries: list[int]) -> Iterator[Any]:

@@ -122,6 +122,13 @@ impl Bench {
         self.peer(function, arguments)?.ask()
     }
 
+    /// The peak resident MiB of the command with these arguments.
+    pub(crate) fn peak_memory(&self, arguments: &[&str]) -> Result<f64> {
+        let vesica = self.vesica.to_string_lossy();
+        let command = [&[&*vesica], arguments].concat();
+        Ok(number(&self.python("peak_memory", json!({"command": command}))?)? / f64::from(1 << 20))
+    }
+
     pub(crate) fn peer(&self, function: &str, arguments: Value) -> Result<Peer> {
         Peer::start(&self.python, function, arguments)
     }
