@@ -2,12 +2,30 @@
 
 use crate::{Problem, format::Span};
 
-/// Room for the 19 digits of any integer and its sign, in three words of eight digits.
-pub(super) type Slot = [u8; 24];
+/// Room for the 19 digits of any integer and its sign, in five groups of four digits.
+pub(super) type Slot = [u8; 20];
 
-const EIGHT_DIGITS: u64 = 100_000_000;
-/// The character `0` in each byte of a word.
-const ZEROS: u64 = u64::from_le_bytes([b'0'; 8]);
+const GROUP: u64 = 10_000;
+/// The character `0` in each byte of a group.
+const ZEROS: u32 = u32::from_le_bytes([b'0'; 4]);
+
+/// The four digits of each group. A load takes fewer instructions than working them out, even on
+/// vector lanes.
+static DIGITS: [[u8; 4]; GROUP as usize] = {
+    let mut digits = [[0; 4]; _];
+    let mut group = 0;
+    while group < digits.len() {
+        let own = [
+            (group / 1000) as u8,
+            (group / 100 % 10) as u8,
+            (group / 10 % 10) as u8,
+            (group % 10) as u8,
+        ];
+        digits[group] = (u32::from_le_bytes(own) | ZEROS).to_le_bytes();
+        group += 1;
+    }
+    digits
+};
 
 /// A value as a signed 64-bit integer.
 #[inline]
@@ -35,37 +53,24 @@ pub(super) fn write_all(values: &[i64], slots: &mut [Slot], spans: &mut [Span]) 
 #[inline(always)]
 fn write(value: i64, slot: &mut Slot) -> usize {
     let mut rest = value.unsigned_abs();
-    let mut start = size_of::<Slot>();
-    while rest >= EIGHT_DIGITS {
-        start -= 8;
-        slot[start..start + 8]
-            .copy_from_slice(&(digits_of(rest % EIGHT_DIGITS) | ZEROS).to_le_bytes());
-        rest /= EIGHT_DIGITS;
+    let mut start = 0;
+    for (place, group) in slot.as_chunks_mut().0.iter_mut().enumerate().rev() {
+        if rest >= GROUP {
+            *group = DIGITS[(rest % GROUP) as usize];
+            rest /= GROUP;
+            continue;
+        }
+        *group = DIGITS[rest as usize];
+        // The last digit always counts, even if it is 0.
+        let leading_zeros = (u32::from_le_bytes(*group) ^ ZEROS | 1 << 24).trailing_zeros() / 8;
+        start = 4 * place + leading_zeros as usize;
+        break;
     }
-    let leading = digits_of(rest);
-    start -= 8;
-    slot[start..start + 8].copy_from_slice(&(leading | ZEROS).to_le_bytes());
-    // The last digit always counts, even if it is 0.
-    start += (leading | 1 << 56).trailing_zeros() as usize / 8;
     if value < 0 {
         start -= 1;
         slot[start] = b'-';
     }
     start
-}
-
-/// The eight digits of a number, one a byte, with the first in the lowest.
-///
-/// It splits the number into halves, quarters and eighths, dividing all the parts at once. A
-/// division by 100 is a product with 10486 / 2^20, and one by 10 with 103 / 2^10, at these sizes.
-#[inline(always)]
-fn digits_of(number: u64) -> u64 {
-    let number = number as u32;
-    let halves = u64::from(number / 10_000) | u64::from(number % 10_000) << 32;
-    let hundreds = (halves * 10_486) >> 20 & 0x7f_0000_007f;
-    let quarters = hundreds | (halves - 100 * hundreds) << 16;
-    let tens = (quarters * 103) >> 10 & 0x000f_000f_000f_000f;
-    tens | (quarters - 10 * tens) << 8
 }
 
 #[cfg(test)]
