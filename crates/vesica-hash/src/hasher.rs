@@ -4,7 +4,7 @@ use std::fmt;
 
 use siphasher::sip::SipHasher13;
 
-use crate::{Backend, Family, KeyType, Normalization, Scheme, batch, murmur3};
+use crate::{Backend, Family, KeyType, Normalization, Scheme, batch, murmur3, rapid::Rapid};
 
 /// The seed that Apache DataSketches uses unless told otherwise.
 pub const DEFAULT_SEED: u64 = 9001;
@@ -20,6 +20,7 @@ pub struct Hasher(Function);
 enum Function {
     Murmur3 { seed: u64 },
     SipHash13 { key: [u8; 16] },
+    Rapid(Rapid),
 }
 
 impl Hasher {
@@ -35,15 +36,43 @@ impl Hasher {
         Self(Function::SipHash13 { key })
     }
 
+    /// rapidhash V3. It is about twice as quick as Murmur3, but Theta sketches cannot hold it.
+    ///
+    /// ```
+    /// use vesica_hash::{DEFAULT_SEED, Family, Hasher};
+    ///
+    /// assert_eq!(Hasher::fast(DEFAULT_SEED).scheme().family, Family::Rapid3);
+    /// ```
+    pub const fn fast(seed: u64) -> Self {
+        Self(Function::Rapid(Rapid::new(seed)))
+    }
+
+    /// The hasher of a family, unless that takes a secret key.
+    ///
+    /// ```
+    /// use vesica_hash::Hasher;
+    ///
+    /// assert_eq!(Hasher::seeded("fast".parse()?, 7), Some(Hasher::fast(7)));
+    /// # Ok::<(), vesica_hash::ParseError>(())
+    /// ```
+    pub fn seeded(family: Family, seed: u64) -> Option<Self> {
+        match family {
+            Family::Murmur3 => Some(Self::murmur3(seed)),
+            Family::Rapid3 => Some(Self::fast(seed)),
+            Family::SipHash13 => None,
+        }
+    }
+
     /// The hasher behind `scheme`, unless that takes a secret key.
     pub fn for_scheme(scheme: Scheme) -> Option<Self> {
-        (scheme.family == Family::Murmur3).then_some(Self::murmur3(scheme.seed))
+        Self::seeded(scheme.family, scheme.seed)
     }
 
     /// This hash function, with no key type or normalisation recorded yet.
     pub fn scheme(&self) -> Scheme {
         let (family, seed) = match self.0 {
             Function::Murmur3 { seed } => (Family::Murmur3, seed),
+            Function::Rapid(rapid) => (Family::Rapid3, rapid.seed),
             Function::SipHash13 { .. } => (Family::SipHash13, self.hash_bytes(b"")),
         };
         Scheme { family, seed, keys: KeyType::Unknown, normalization: Normalization::NONE }
@@ -55,6 +84,7 @@ impl Hasher {
         match &self.0 {
             Function::Murmur3 { seed } => murmur3::hash128(bytes, *seed)[0] >> 1,
             Function::SipHash13 { key } => siphash(key, bytes) >> 1,
+            Function::Rapid(rapid) => rapid.hash(bytes) >> 1,
         }
     }
 
@@ -64,6 +94,7 @@ impl Hasher {
         match &self.0 {
             Function::Murmur3 { seed } => murmur3::hash_word(value as u64, *seed) >> 1,
             Function::SipHash13 { key } => siphash(key, &value.to_le_bytes()) >> 1,
+            Function::Rapid(rapid) => rapid.hash(&value.to_le_bytes()) >> 1,
         }
     }
 
@@ -87,6 +118,12 @@ impl Hasher {
             Function::Murmur3 { seed } => {
                 batch::keys::murmur3(backend, seed, keys.into_iter(), take)
             }
+            Function::Rapid(rapid) => batch::keys::one_by_one(
+                keys.into_iter(),
+                #[inline(always)]
+                |key| rapid.hash(key) >> 1,
+                take,
+            ),
             Function::SipHash13 { .. } => {
                 batch::keys::one_by_one(keys.into_iter(), |key| self.hash_bytes(key), take)
             }
@@ -107,6 +144,11 @@ impl Hasher {
         assert_eq!(keys.len(), hashes.len(), "each key needs one place for its hash");
         match self.0 {
             Function::Murmur3 { seed } => batch::ints::murmur3(backend, seed, keys, hashes),
+            Function::Rapid(rapid) => {
+                for (hash, key) in hashes.iter_mut().zip(keys) {
+                    *hash = rapid.hash(&key.to_le_bytes()) >> 1;
+                }
+            }
             Function::SipHash13 { .. } => {
                 hashes.iter_mut().zip(keys).for_each(|(hash, &key)| *hash = self.hash_int(key));
             }

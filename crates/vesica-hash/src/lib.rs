@@ -8,6 +8,7 @@ mod mix;
 pub mod murmur3;
 mod normalization;
 mod permutation;
+mod rapid;
 mod scheme;
 mod shingles;
 

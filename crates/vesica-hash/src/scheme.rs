@@ -14,6 +14,8 @@ pub enum Family {
     Murmur3 = 1,
     /// Keyed SipHash-1-3.
     SipHash13 = 2,
+    /// rapidhash V3.
+    Rapid3 = 3,
 }
 
 /// How keys were turned into bytes.
@@ -140,6 +142,7 @@ impl fmt::Display for Family {
         f.write_str(match self {
             Self::Murmur3 => "murmur3",
             Self::SipHash13 => "siphash13",
+            Self::Rapid3 => "fast",
         })
     }
 }
@@ -162,5 +165,16 @@ impl FromStr for KeyType {
     fn from_str(name: &str) -> Result<Self, ParseError> {
         let known = [Self::Text, Self::Int].into_iter().find(|keys| keys.to_string() == name);
         known.ok_or(ParseError::new("the choices are text and int"))
+    }
+}
+
+/// Reads `murmur3` or `fast`, the two that need no secret key.
+impl FromStr for Family {
+    type Err = ParseError;
+
+    fn from_str(name: &str) -> Result<Self, ParseError> {
+        let known =
+            [Self::Murmur3, Self::Rapid3].into_iter().find(|family| family.to_string() == name);
+        known.ok_or(ParseError::new("the choices are murmur3 and fast"))
     }
 }

@@ -34,7 +34,7 @@ fn siphash13_matches_the_reference() {
 #[test]
 fn batches_equal_single_hashes_on_every_back_end() {
     let keys: Vec<i64> = (0..150).map(|i| mix64(i) as i64).collect();
-    for hasher in [Hasher::murmur3(u64::MAX - 3), Hasher::siphash13([7; 16])] {
+    for hasher in [Hasher::murmur3(u64::MAX - 3), Hasher::siphash13([7; 16]), Hasher::fast(3)] {
         let expected: Vec<_> = keys.iter().map(|k| hasher.hash_bytes(&k.to_le_bytes())).collect();
         for backend in Backend::available() {
             for (start, len) in (0..8).flat_map(|start| (0..140).map(move |len| (start, len))) {
@@ -63,7 +63,8 @@ fn a_batch_gives_the_hash_of_each_key() {
     let text: Vec<u8> = (0..99_u8).map(|i| i.wrapping_mul(151) | 1).collect();
     let keys = || (0..300).map(|i| &text[i % 7..][..i % 50]);
     for (backend, hasher) in Backend::available().flat_map(|backend| {
-        [Hasher::murmur3(5), Hasher::siphash13([1; 16])].map(|hasher| (backend, hasher))
+        [Hasher::murmur3(5), Hasher::siphash13([1; 16]), Hasher::fast(5)]
+            .map(|hasher| (backend, hasher))
     }) {
         let mut hashes = Vec::<u64>::new();
         hasher.hash_keys_on(backend, keys(), |batch| hashes.extend(batch));

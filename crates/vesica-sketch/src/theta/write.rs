@@ -14,7 +14,7 @@ impl<H: AsRef<[u64]>> Sketch<H> {
     pub fn to_theta(&self, version: ThetaVersion) -> Result<Vec<u8>, Error> {
         let seed_hash = seed_hash(self.scheme().seed);
         if self.scheme().family != Family::Murmur3 {
-            return Err(Error::NotTheta("a keyed hash"));
+            return Err(Error::NotTheta("any hash but Murmur3"));
         } else if seed_hash == 0 {
             return Err(Error::NotTheta("this seed, whose seed hash is 0"));
         }
