@@ -5,9 +5,11 @@ mod bit_set;
 mod counter;
 mod generic;
 mod kernels;
+mod sort;
 
 pub use bit_set::BitSet;
 pub use bitvec;
 pub use counter::Counter;
 pub use kernels::{Element, Kernels};
+pub use sort::sort_distinct;
 pub use vesica_hash::{Backend, BackendError, Isa};
