@@ -27,6 +27,7 @@ pub use likeness::Likeness;
 pub use min_hash::{BBitMinHash, MinHash, MinHasher};
 pub use packed::PackedSketch;
 pub use postings::PostingsSketch;
+pub use regions::count_regions;
 pub use theta::ThetaVersion;
 // The lower crates' types that this one's functions take or return.
 pub use vesica_estimate::{

@@ -57,6 +57,27 @@ impl Records {
         &self.beside
     }
 
+    /// The names of the columns that `column` is a key of: several for `a+b`, and otherwise its own.
+    ///
+    /// ```
+    /// use vesica_input::{Location, Options, Records};
+    ///
+    /// let file = tempfile::NamedTempFile::with_suffix(".csv")?;
+    /// std::fs::write(&file, "a,b\n1,2\n")?;
+    /// let records = Records::open(&Location::column(file.path(), "a+b"), &Options::default())?;
+    /// assert_eq!(records.parts_of(records.value_column()?), ["a", "b"]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn parts_of(&self, column: usize) -> Vec<&str> {
+        let composite = self.opener.layout.as_ref().and_then(|layout| {
+            let fields = layout.composites.get(column.checked_sub(layout.fields.len())?)?;
+            Some(fields.iter().map(|&field| &*layout.fields[field]).collect())
+        });
+        composite.unwrap_or_else(|| {
+            self.columns().unwrap_or_default().get(column).map(String::as_str).into_iter().collect()
+        })
+    }
+
     /// The column called `name`, in any case, or at that position.
     pub fn find_column(&self, name: &str) -> Result<usize, Error> {
         let columns = self.columns().unwrap_or_default();

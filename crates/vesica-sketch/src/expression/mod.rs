@@ -50,6 +50,19 @@ impl Expression {
         self.root.holds(&is_in)
     }
 
+    /// The same where it is not known of every set whether it holds the value. The answer is
+    /// `None` if those sets may decide.
+    ///
+    /// ```
+    /// let expression: vesica_sketch::Expression = "a - b".parse()?;
+    /// assert_eq!(expression.decides(|set| [Some(false), None][set]), Some(false));
+    /// assert_eq!(expression.decides(|set| [Some(true), None][set]), None);
+    /// # Ok::<(), vesica_sketch::SyntaxError>(())
+    /// ```
+    pub fn decides(&self, is_in: impl Fn(usize) -> Option<bool>) -> Option<bool> {
+        self.root.decides(&is_in)
+    }
+
     /// The sketch of the result.
     pub fn sketch(&self, sets: &[&Sketch]) -> Result<Sketch, Error> {
         self.check(sets.len())?;
@@ -111,6 +124,25 @@ impl Node {
                 })
             }
         }
+    }
+
+    fn decides(&self, is_in: &dyn Fn(usize) -> Option<bool>) -> Option<bool> {
+        let (first, operator, rest) = match self {
+            Self::Set(set) => return is_in(*set),
+            Self::Chain(first, operator, rest) => (first, operator, rest),
+        };
+        rest.iter().fold(first.decides(is_in), |left, right| {
+            match (operator, left, right.decides(is_in)) {
+                (Operator::Union, Some(true), _) | (Operator::Union, _, Some(true)) => Some(true),
+                (Operator::Intersection | Operator::Difference, Some(false), _)
+                | (Operator::Intersection, _, Some(false))
+                | (Operator::Difference, _, Some(true)) => Some(false),
+                (Operator::Union, left, right) => Some(left? | right?),
+                (Operator::Intersection, left, right) => Some(left? & right?),
+                (Operator::Difference, left, right) => Some(left? & !right?),
+                (Operator::SymmetricDifference, left, right) => Some(left? ^ right?),
+            }
+        })
     }
 
     fn sketch(&self, sets: &[&Sketch]) -> Result<Sketch, Error> {

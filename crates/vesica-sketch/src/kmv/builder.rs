@@ -104,6 +104,19 @@ impl Builder {
         self.settled.scheme
     }
 
+    /// No hash at or above this will be kept. It falls each time that the builder settles.
+    ///
+    /// ```
+    /// let mut builder = vesica_sketch::Builder::new(1)?;
+    /// builder.add_hashes(&[30, 10, 20]);
+    /// builder.settle();
+    /// assert_eq!(builder.threshold(), 20);
+    /// # Ok::<(), vesica_sketch::Error>(())
+    /// ```
+    pub fn threshold(&self) -> u64 {
+        self.settled.threshold
+    }
+
     /// Adds a text or binary value. The empty value is skipped, as DataSketches skips it.
     #[inline]
     pub fn add(&mut self, value: impl AsRef<[u8]>) {
