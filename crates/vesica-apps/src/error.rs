@@ -92,6 +92,35 @@ pub enum Error {
         /// What the system said.
         source: io::Error,
     },
+    /// What did not fit in memory could not be put in a temporary file. None is left behind.
+    #[error("{}: cannot spill to a temporary file: {source}; free some space, or set TMPDIR", folder.display())]
+    Spill {
+        /// The folder of temporary files.
+        folder: PathBuf,
+        /// What the system said.
+        source: io::Error,
+    },
+    /// There are too many sets for one Venn diagram.
+    #[error("there are {0} sets, and a Venn diagram has at most {max}", max = vesica_estimate::MAX_VENN_SETS)]
+    TooManyForVenn(usize),
+    /// There are too many sets to compare every pair.
+    #[error(
+        "there are {sets} sets, and all pairs are counted among at most {most}; index them and search instead"
+    )]
+    TooManyForPairs {
+        /// How many there are.
+        sets: usize,
+        /// The limit.
+        most: usize,
+    },
+    /// An input falls into too few groups to compare.
+    #[error("{set}: an overlap needs two or more groups, and there are {groups}")]
+    TooFewGroups {
+        /// The input.
+        set: String,
+        /// How many it has.
+        groups: usize,
+    },
     /// The writer that the caller passed has failed.
     #[error("the output cannot be written: {0}")]
     Output(#[source] io::Error),
@@ -119,6 +148,8 @@ impl Error {
             Self::ThresholdIsNoShare => {
                 Remedy::new("lower {}, or give {}", [Setting::Threshold, Setting::By("overlap")])
             }
+            Self::TooManyForVenn(_) => Remedy::new("{} compares every two", [Setting::Pairs]),
+            Self::Spill { .. } => Remedy::new("or raise {}", [Setting::Memory]),
             Self::TooFarToShift { .. } => Remedy::new("use {}", [Setting::Method("blocks")]),
             _ => return None,
         })
@@ -136,6 +167,8 @@ impl Error {
             Self::Invalid(_)
                 | Self::NotOneWord { .. }
                 | Self::ThresholdIsNoShare
+                | Self::TooManyForVenn(_)
+                | Self::TooManyForPairs { .. }
                 | Self::TooFarToShift { .. }
                 | Self::OutputIsInput(_)
         )

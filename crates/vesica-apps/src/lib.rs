@@ -5,12 +5,17 @@ pub mod advice;
 #[cfg(feature = "store")]
 pub mod assoc;
 pub mod dedup;
+pub mod display;
 mod error;
+#[cfg(feature = "input")]
+pub mod grouping;
 #[cfg(feature = "input")]
 pub mod indexing;
 pub mod itemsets;
 #[cfg(feature = "input")]
 pub mod joins;
+#[cfg(feature = "input")]
+pub mod listing;
 pub mod merging;
 pub mod near;
 #[cfg(feature = "input")]
@@ -19,13 +24,19 @@ pub mod output;
 pub mod overlap;
 #[cfg(feature = "store")]
 pub mod plan;
+#[cfg(feature = "input")]
+pub mod plot;
 #[cfg(feature = "store")]
 pub mod related;
 pub mod sizing;
 #[cfg(feature = "input")]
 pub mod sketching;
 #[cfg(feature = "input")]
+mod spill;
+#[cfg(feature = "input")]
 pub mod stored;
+#[cfg(feature = "input")]
+pub mod survey;
 #[cfg(feature = "input")]
 pub mod tables;
 #[cfg(feature = "input")]

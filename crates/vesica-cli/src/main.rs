@@ -7,7 +7,6 @@ mod commands;
 mod context;
 mod error;
 mod output;
-mod plot;
 mod wording;
 
 use std::{panic, process::ExitCode, sync::Mutex};

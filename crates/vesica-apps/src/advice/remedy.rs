@@ -31,12 +31,16 @@ pub enum Setting {
     K(u64),
     /// Whether values are hashed as text or as integers.
     Keys(KeyType),
+    /// The memory to use before spilling.
+    Memory,
     /// The kind of gapped sketch.
     Method(&'static str),
     /// That a table's first row holds values.
     NoHeader,
     /// The spellings to fold.
     Normalize(Option<Normalization>),
+    /// Comparing every two sets.
+    Pairs,
     /// Whether a folder of parts is one table.
     Parts(&'static str),
     /// What a quote means in a table.
@@ -77,7 +81,7 @@ impl Setting {
     /// The value that is advised.
     pub fn value(&self) -> Value {
         match *self {
-            Self::Counted | Self::Exact | Self::NoHeader => Value::On,
+            Self::Counted | Self::Exact | Self::NoHeader | Self::Pairs => Value::On,
             Self::K(k) => Value::Number(k),
             Self::InputFormat(Some(choice))
             | Self::Method(choice)
@@ -93,6 +97,7 @@ impl Setting {
             | Self::Encoding
             | Self::InputFormat(None)
             | Self::Item
+            | Self::Memory
             | Self::Normalize(None)
             | Self::Root
             | Self::Sheet

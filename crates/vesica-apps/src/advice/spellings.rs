@@ -143,7 +143,7 @@ fn on_types(own: &Side<'_>, other: &Side<'_>) -> Option<Note> {
         let holds = |key: &[u8]| first.contains(key) || other.has_sampled(key);
         let is_gained =
             |value: &&&[u8]| changed(value).is_some_and(|key| holds(&key)) && !holds(value);
-        let fewest = own.head.len().min(other.sketch.entries());
+        let fewest = own.head.len().min(other.head.len().max(other.sketch.entries()));
         own.head.iter().filter(is_gained).count() > fewest / LEAST_ROUNDED_SHARE
     };
     let sets = [own.name.into(), other.name.into()];

@@ -15,13 +15,18 @@ const WANTED_SAMPLE: f64 = 100.0;
 const AMPLE_RATE: f64 = 0.5;
 
 pub(super) fn on_overlap(sets: &[Operand<'_>], sample: &VennSample, venn: &Venn) -> Vec<Note> {
-    let has_room_to_grow = venn.containment.iter().all(|share| share.low < 1.0);
-    let mut notes = if has_room_to_grow { on_keys(sets) } else { Operand::theta_notes(sets) };
+    let mut notes = on_shares(sets, venn);
     if sets.len() > MAX_WAYS && !venn.intersection.exact {
         notes.push(Note::TooManySetsToFit);
     }
     notes.extend(on_thin_sample(sets, sample, venn));
     notes
+}
+
+/// The notes on keys, as far as any set has values left that could still match.
+pub(super) fn on_shares(sets: &[Operand<'_>], venn: &Venn) -> Vec<Note> {
+    let has_room_to_grow = venn.containment.iter().all(|share| share.low < 1.0);
+    if has_room_to_grow { on_keys(sets) } else { Operand::theta_notes(sets) }
 }
 
 /// The notes on values that may be the same, and yet have different keys.

@@ -1,8 +1,16 @@
 //! How much sets share, and the size of an expression over them.
 
 mod advice;
+mod pairs;
+mod split;
+mod surveyed;
 
-use vesica_sketch::{AnySketch, Confidence, Estimate, Estimator, Expression, Venn, VennSample};
+pub use pairs::{MAX_PAIRED_SETS, Pair, Pairs, Selection};
+use split::Split;
+use vesica_estimate::MAX_VENN_SETS;
+use vesica_sketch::{
+    AnySketch, Confidence, Estimate, Estimator, Expression, Venn, VennFit, VennSample,
+};
 
 use crate::{Error, Noted, sketching::Operand};
 
@@ -44,8 +52,14 @@ pub struct Overlap {
     pub names: Vec<String>,
     /// Their sizes, intersection, union and shares.
     pub venn: Venn,
-    sample: VennSample,
-    confidence: Confidence,
+    evidence: Evidence,
+}
+
+/// What the regions can be had from.
+#[derive(Clone, Debug)]
+enum Evidence {
+    Sample(VennSample, Comparison),
+    Split(Box<Split>),
 }
 
 impl Overlap {
@@ -56,7 +70,21 @@ impl Overlap {
     ///
     /// [`Error::Sketch`] if the fit does not converge.
     pub fn regions(&self) -> Result<Vec<(u64, Estimate)>, Error> {
-        Ok(self.sample.fit(self.venn.estimator, self.confidence)?.regions())
+        match &self.evidence {
+            Evidence::Sample(sample, comparison) => Ok(comparison.fit(sample)?.regions()),
+            Evidence::Split(split) => split.regions(),
+        }
+    }
+
+    /// The same, largest first.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`Overlap::regions`].
+    pub fn largest_regions(&self) -> Result<Vec<(u64, Estimate)>, Error> {
+        let mut regions = self.regions()?;
+        regions.sort_by(|a, b| b.1.value.total_cmp(&a.1.value));
+        Ok(regions)
     }
 }
 
@@ -65,21 +93,22 @@ impl Comparison {
     ///
     /// # Errors
     ///
-    /// [`Error::Invalid`] for fewer than two sets, [`Error::OutsideUniverse`], and
+    /// Those of [`Comparison::check_venn`], [`Error::OutsideUniverse`], and
     /// [`Error::Sketch`] if the sketches cannot be combined or need a larger universe together.
     pub fn overlap(&self, sets: &[Operand<'_>]) -> Result<Noted<Overlap>, Error> {
-        if sets.len() < 2 {
-            return Err(Error::Invalid("give two or more sets"));
-        }
+        Self::check_venn(sets.len())?;
         self.check_universe(sets)?;
         let mut sample = AnySketch::venn_sample(&sketches_of(sets))?;
         if let Some(universe) = self.universe {
             sample = sample.in_universe(universe)?;
         }
-        let venn = sample.fit(self.estimator, self.confidence)?.summary();
+        let venn = self.fit(&sample)?.summary();
         let notes = advice::on_overlap(sets, &sample, &venn);
         let names = sets.iter().map(|set| set.name.to_owned()).collect();
-        Ok(Noted { result: Overlap { names, venn, sample, confidence: self.confidence }, notes })
+        Ok(Noted {
+            result: Overlap { names, venn, evidence: Evidence::Sample(sample, *self) },
+            notes,
+        })
     }
 
     /// The number of distinct values of one set.
@@ -114,15 +143,44 @@ impl Comparison {
     ///
     /// [`Error::OutsideUniverse`] if one does not.
     pub fn check_universe(&self, sets: &[Operand<'_>]) -> Result<(), Error> {
-        let Some(universe) = self.universe else { return Ok(()) };
-        for set in sets {
-            let least = set.sketch.count_at(Confidence::new(BEYOND_DOUBT)?).low;
-            if least > universe as f64 {
-                let (set, least) = (set.name.into(), least.round() as u64);
-                return Err(Error::OutsideUniverse { set, least, universe });
-            }
+        if self.universe.is_none() {
+            return Ok(());
         }
-        Ok(())
+        let beyond_doubt = Confidence::new(BEYOND_DOUBT)?;
+        sets.iter()
+            .try_for_each(|set| self.check_size(set.name, set.sketch.count_at(beyond_doubt).low))
+    }
+
+    /// Checks that so many sets make a Venn diagram, before they are read.
+    ///
+    /// ```
+    /// assert!(vesica_apps::overlap::Comparison::check_venn(65).is_err());
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Invalid`] for fewer than two, and [`Error::TooManyForVenn`] for more than 64.
+    pub fn check_venn(sets: usize) -> Result<(), Error> {
+        match sets {
+            ..2 => Err(Error::Invalid("give two or more sets")),
+            2..=MAX_VENN_SETS => Ok(()),
+            _ => Err(Error::TooManyForVenn(sets)),
+        }
+    }
+
+    fn check_size(&self, name: &str, least: f64) -> Result<(), Error> {
+        match self.universe {
+            Some(universe) if least > universe as f64 => Err(Error::OutsideUniverse {
+                set: name.into(),
+                least: least.round() as u64,
+                universe,
+            }),
+            _ => Ok(()),
+        }
+    }
+
+    fn fit<'a>(&self, sample: &'a VennSample) -> Result<VennFit<'a>, Error> {
+        Ok(sample.fit(self.estimator, self.confidence)?)
     }
 
     fn within_universe(&self, count: Estimate) -> Estimate {

@@ -16,7 +16,10 @@ pub use saving::{Form, Saving};
 pub use set::{Set, TakeKeys, Values};
 pub use values::{count_copies, delete_copies};
 use vesica_input::{KeyBuffer, Location, Options, SetReader};
-use vesica_sketch::{AnySketch, Builder, DEFAULT_K, Hasher, KeyType, Kind, Normalization, Scheme};
+use vesica_sketch::{
+    AnySketch, Builder, DEFAULT_K, DEFAULT_SEED, Family, Hasher, KeyType, Kind, Normalization,
+    Scheme,
+};
 
 use crate::{Error, Note, Noted};
 
@@ -48,7 +51,12 @@ pub struct Sketching {
     pub distinct: Vec<usize>,
     /// Raw inputs get counted sketches.
     pub counted: bool,
+    /// The bytes that an exact answer may hold before it spills. By default [`DEFAULT_MEMORY`].
+    pub memory: Option<usize>,
 }
+
+/// The bytes that an exact answer holds before it spills, unless told otherwise.
+pub const DEFAULT_MEMORY: usize = 1 << 30;
 
 /// One input's sketch.
 #[derive(Clone, Debug)]
@@ -120,7 +128,7 @@ impl Sketching {
             let samples = sets.iter().filter(|(_, set)| set.sketch.rate() < 1.0);
             notes.extend(samples.map(|(_, set)| Note::SampleIsNotExact(set.name.clone())));
         }
-        let sketches = map_inputs(&mut raw, |raw| self.sketch_raw(raw, &reader, keep))?;
+        let sketches = map_inputs(&mut raw, |raw| self.sketch_raw(raw, &reader, keep, |_| ()))?;
         for (raw, sketch) in raw.into_iter().zip(sketches) {
             sets.push((raw.place, SketchedSet::of_raw(raw, sketch)));
         }
@@ -186,23 +194,46 @@ impl Sketching {
         })
     }
 
-    fn sketch_raw(
+    /// The hash for an answer of which nothing is stored.
+    pub(crate) fn passing_hasher(&self) -> Hasher {
+        match self.keep {
+            Some(Keep::Smallest(_)) => self.hasher.unwrap_or_default(),
+            Some(Keep::All) | None => self.hasher.unwrap_or(Hasher::fast(DEFAULT_SEED)),
+        }
+    }
+
+    /// `watch` is shown every hash too.
+    pub(crate) fn sketch_raw(
         &self,
         raw: &mut Raw<'_>,
         reader: &SetReader,
         keep: Keep,
+        watch: impl Fn(&[u64]) + Sync,
     ) -> Result<AnySketch, Error> {
         if self.counted {
             let k = if let Keep::Smallest(k) = keep { k } else { vesica_sketch::MAX_K };
             return Ok(values::count(raw, reader, k)?.into());
         }
-        let builder = values::fill(raw, reader, &builder_for(reader, keep)?)?;
+        let builder = values::fill(raw, reader, &builder_for(reader, keep)?, watch)?;
         if !self.distinct.contains(&raw.place) {
             return Ok(builder.finish().into());
         }
         let sketch = builder.finish_distinct();
         Ok(sketch.map_err(|source| Error::InSet { set: raw.name.clone(), source })?.into())
     }
+}
+
+/// The hasher that a user asks for by its family or its seed, if by either.
+///
+/// ```
+/// use vesica_apps::{sketch::Hasher, sketching::hasher_for};
+///
+/// assert_eq!(hasher_for(None, Some(7)), Some(Hasher::murmur3(7)));
+/// assert_eq!(hasher_for(None, None), None);
+/// ```
+pub fn hasher_for(family: Option<Family>, seed: Option<u64>) -> Option<Hasher> {
+    let family = family.or(seed.map(|_| Family::Murmur3))?;
+    Hasher::seeded(family, seed.unwrap_or(DEFAULT_SEED))
 }
 
 /// The scheme of the hashes that `reader` makes.
@@ -216,7 +247,7 @@ pub fn builder_for(reader: &SetReader, keep: Keep) -> Result<Builder, Error> {
     Ok(builder.hasher(reader.hasher).keys(reader.keys).normalization(reader.options.normalization))
 }
 
-fn check_alike(sets: &[SketchedSet]) -> Result<(), Error> {
+pub(crate) fn check_alike(sets: &[SketchedSet]) -> Result<(), Error> {
     let Some(first) = sets.iter().min_by_key(|set| set.sketch.scheme().keys == KeyType::Unknown)
     else {
         return Ok(());

@@ -1,7 +1,7 @@
 //! A first look at the inputs. Saved sketches among them say how the rest are to be read.
 
 use rayon::prelude::*;
-use vesica_input::{KeyBuffer, Location, Options, Repeats, SetReader};
+use vesica_input::{KeyBuffer, Location, Options, Problem, Repeats, SetReader};
 use vesica_sketch::{AnySketch, DEFAULT_SEED, Family, Scheme};
 
 use super::{Set, SketchedSet, Sketching, raw::Raw};
@@ -40,6 +40,45 @@ impl Opened<'_> {
 
 impl Sketching {
     pub(crate) fn open<'a>(&self, sets: &[Set<'a>]) -> Result<Inputs<'a>, Error> {
+        let (opened, schemes) = self.look_at_all(sets)?;
+        let reader = self.reader_beside(schemes);
+        let mut inputs = Inputs { reader, saved: Vec::new(), raw: Vec::new(), notes: Vec::new() };
+        for (place, opened) in opened.into_iter().enumerate() {
+            match opened {
+                Opened::Raw(mut raw) => {
+                    if inputs.reader.options.normalization != self.normalization.unwrap_or_default()
+                    {
+                        raw.close();
+                    }
+                    inputs.raw.push(raw);
+                }
+                Opened::Stored(saved) => {
+                    let set =
+                        self.load(sets[place].name(), saved, &inputs.reader, &mut inputs.notes)?;
+                    inputs.saved.push((place, set));
+                }
+                Opened::Sketch(sketch) => {
+                    inputs.saved.push((place, self.take(sets[place].name(), sketch)?))
+                }
+            }
+        }
+        Ok(inputs)
+    }
+
+    /// The same for inputs that must all hold values.
+    pub(crate) fn open_values<'a>(&self, sets: &[Set<'a>]) -> Result<Vec<Raw<'a>>, Error> {
+        let (opened, _) = self.look_at_all(sets)?;
+        let raw = |(opened, set): (Opened<'a>, &Set<'a>)| match opened {
+            Opened::Raw(raw) => Ok(raw),
+            Opened::Stored(_) | Opened::Sketch(_) => {
+                Err(Problem::Sketch.at(set.name(), None).into())
+            }
+        };
+        opened.into_iter().zip(sets).map(raw).collect()
+    }
+
+    /// Each input, and the schemes of the sketches among them.
+    fn look_at_all<'a>(&self, sets: &[Set<'a>]) -> Result<(Vec<Opened<'a>>, Vec<Scheme>), Error> {
         let is_stdin = |set: &&Set<'_>| matches!(set, Set::File(location) if location.is_stdin());
         if sets.iter().filter(is_stdin).count() > 1 {
             return Err(Error::Invalid("standard input can be read only once"));
@@ -60,27 +99,7 @@ impl Sketching {
             schemes.extend(slot.insert(pipe).scheme());
         }
 
-        let reader = self.reader_beside(schemes);
-        let mut inputs = Inputs { reader, saved: Vec::new(), raw: Vec::new(), notes: Vec::new() };
-        for (place, opened) in opened.into_iter().flatten().enumerate() {
-            match opened {
-                Opened::Raw(mut raw) => {
-                    if inputs.reader.options.normalization != first_guess.normalization {
-                        raw.close();
-                    }
-                    inputs.raw.push(raw);
-                }
-                Opened::Stored(saved) => {
-                    let set =
-                        self.load(sets[place].name(), saved, &inputs.reader, &mut inputs.notes)?;
-                    inputs.saved.push((place, set));
-                }
-                Opened::Sketch(sketch) => {
-                    inputs.saved.push((place, self.take(sets[place].name(), sketch)?))
-                }
-            }
-        }
-        Ok(inputs)
+        Ok((opened.into_iter().flatten().collect(), schemes))
     }
 
     fn look<'a>(&self, place: usize, set: Set<'a>, options: &Options) -> Result<Opened<'a>, Error> {

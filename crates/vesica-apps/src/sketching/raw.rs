@@ -1,5 +1,7 @@
 //! Going through the values of one input, wherever they come from.
 
+use std::ops::ControlFlow;
+
 use rayon::prelude::*;
 use vesica_input::{
     Cleaner, KeyBuffer, Keys, Location, Options, Problem, Records, Repeats, SetReader,
@@ -21,6 +23,8 @@ pub(crate) struct Raw<'a> {
     pub(crate) place: usize,
     /// Its first values. For those of a program, it fills as they are read.
     pub(crate) head: KeyBuffer,
+    /// Whether its keys are made of several columns.
+    pub(crate) is_composite: bool,
     supply: Supply<'a>,
 }
 
@@ -42,7 +46,9 @@ impl<'a> Raw<'a> {
         open: Box<Records>,
         head: KeyBuffer,
     ) -> Self {
+        let is_composite = open.value_column().is_ok_and(|column| open.parts_of(column).len() > 1);
         Self {
+            is_composite,
             name: location.to_string(),
             place,
             head,
@@ -53,6 +59,7 @@ impl<'a> Raw<'a> {
     pub(super) fn of_values(place: usize, name: &str, values: &'a dyn Values) -> Self {
         Self {
             name: name.into(),
+            is_composite: false,
             place,
             head: KeyBuffer::default(),
             supply: Supply::Values(values),
@@ -109,6 +116,26 @@ impl<'a> Raw<'a> {
         self.fold_keys(&reader.options, start, |state, keys| {
             keys.hash(reader.hasher, reader.keys, &mut |hashes| visit(state, hashes))
         })
+    }
+
+    /// Maps the keys on all threads, and hands the results to `consume` in order, until it breaks.
+    pub(crate) fn map_in_order<T: Send>(
+        &mut self,
+        options: &Options,
+        map: impl Fn(Keys<'_>) -> T + Sync,
+        mut consume: impl FnMut(T) -> Result<ControlFlow<()>, Error> + Send,
+    ) -> Result<ControlFlow<()>, Error> {
+        let mut flow = ControlFlow::Continue(());
+        let mut consume = |mapped| {
+            flow = consume(mapped)?;
+            // Only an error stops a reader.
+            if flow.is_break() { Err(Error::Invalid("no more is wanted")) } else { Ok(()) }
+        };
+        let read = match self.next_pass(options)? {
+            Pass::Records(records) => records.map_keys_in_order(|keys| Ok(map(keys)), consume),
+            Pass::Values(values) => self.read_values(values, options, |keys| consume(map(keys))),
+        };
+        if flow.is_break() { Ok(flow) } else { read.map(|()| flow) }
     }
 
     fn next_pass(&mut self, options: &Options) -> Result<Pass<'a>, Error> {

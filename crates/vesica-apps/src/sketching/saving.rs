@@ -80,6 +80,10 @@ impl Saving {
         &self.sketching
     }
 
+    pub(crate) fn form(&self) -> Form {
+        self.form
+    }
+
     /// The bytes to store.
     ///
     /// # Errors

@@ -12,8 +12,16 @@ pub(super) fn fill(
     raw: &mut Raw<'_>,
     reader: &SetReader,
     blank: &Builder,
+    watch: impl Fn(&[u64]) + Sync,
 ) -> Result<Builder, Error> {
-    let mut parts = raw.fold_hashes(reader, || blank.clone(), Builder::add_hashes)?;
+    let mut parts = raw.fold_hashes(
+        reader,
+        || blank.clone(),
+        |builder, hashes| {
+            builder.add_hashes(hashes);
+            watch(hashes);
+        },
+    )?;
     parts.par_iter_mut().for_each(Builder::settle);
     let mut all = parts.pop().unwrap_or_else(|| blank.clone());
     parts.into_iter().try_for_each(|part| all.absorb(part))?;

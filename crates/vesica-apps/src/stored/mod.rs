@@ -155,6 +155,10 @@ impl Saved {
         self.adjusted_union(|bytes| AnySketch::from_bytes(bytes, theta_seed))
     }
 
+    pub(crate) fn records(&self) -> Option<&Records> {
+        self.records.as_deref()
+    }
+
     /// How the first was hashed, unless it is Theta, which does not say.
     pub(crate) fn scheme(&self) -> Option<Scheme> {
         let sketch = AnySketch::from_bytes(&self.first, DEFAULT_SEED).ok()?;

@@ -1,9 +1,11 @@
 //! The groups of options that several commands take.
 
+mod bindings;
 mod input;
 mod sampling;
 mod values;
 
+pub(crate) use bindings::Bound;
 use clap::Args;
 pub(crate) use input::{Paths, Reading, Splitting, Tables};
 pub(crate) use sampling::{GapSampling, Hashing, SetOptions};

@@ -3,11 +3,11 @@
 use std::{ffi::OsString, io::Write};
 
 use vesica_input::Location;
-use vesica_sketch::{Estimate, Expression};
+use vesica_sketch::Estimate;
 
 use crate::{
-    Error, Result,
-    args::{SetOptions, parse_location},
+    Result,
+    args::{Bound, SetOptions},
     context::Context,
     output::{Cell, Field, Format, Rows, number},
 };
@@ -19,6 +19,7 @@ use crate::{
 #[derive(clap::Args, Debug)]
 #[command(after_help = "Examples:
   vesica count orders.csv:customer
+  vesica count orders.csv:customer --group-by day
   vesica count '(a | b) - c' a=may.txt b=june.txt c=staff.csv:id")]
 pub(crate) struct Count {
     /// A set, or an expression
@@ -27,52 +28,45 @@ pub(crate) struct Count {
     /// The set that each name in the expression stands for
     #[arg(value_name = "NAME=SET")]
     bindings: Vec<String>,
+    /// Count the set's values for each value of this column
+    #[arg(long, value_name = "COLUMN", conflicts_with = "bindings")]
+    group_by: Option<String>,
     #[command(flatten)]
     options: SetOptions,
 }
 
 impl Count {
     pub(super) fn run(self, context: &Context) -> Result {
-        let count = if self.bindings.is_empty() {
-            let input = parse_location(&self.subject);
-            if !input.path.exists() && self.subject.to_string_lossy().contains(['|', '&', '(']) {
-                return Err(Error::usage("an expression needs a NAME=SET for each of its names"));
+        let comparison = self.options.comparison(context);
+        if !self.bindings.is_empty() {
+            let Bound { expression, inputs, places } =
+                Bound::new(&self.subject.to_string_lossy(), &self.bindings)?;
+            let survey = self.options.survey(&inputs, context)?;
+            return print(
+                context.noted(comparison.count_in(&expression, &survey, &places)?),
+                context,
+            );
+        }
+        let inputs = Bound::of_set(&self.subject)?.inputs;
+        match &self.group_by {
+            Some(column) => self.count_groups(&inputs[0], column, context),
+            None => {
+                print(comparison.sizes_in(&self.options.survey(&inputs, context)?)?[0], context)
             }
-            let sets = self.options.sketch(&[input], context)?;
-            self.options.comparison(context).size(sets[0].operand())?
-        } else {
-            self.evaluate(context)?
-        };
-        print(count, context)
+        }
     }
 
-    fn evaluate(&self, context: &Context) -> Result<Estimate> {
-        let (mut names, mut inputs) = (Vec::new(), Vec::new());
-        for binding in &self.bindings {
-            let unbound = || {
-                Error::Usage(format!(
-                    "{binding:?} is not NAME=SET; count takes one set, or an expression and its sets"
-                ))
-            };
-            let (name, set) = binding.split_once('=').ok_or_else(unbound)?;
-            if names.contains(&name) {
-                return Err(Error::Usage(format!("{name:?} is given twice")));
-            }
-            names.push(name);
-            inputs.push(Location::parse(set));
+    fn count_groups(&self, input: &Location, by: &str, context: &Context) -> Result {
+        let groups = self.options.groups(input, by, context)?;
+        let comparison = self.options.comparison(context);
+        let mut rows = context.rows(&[Field::Plain("group"), Field::Estimate("size")])?;
+        for group in groups.iter() {
+            rows.push([
+                Cell::Text(group.name().into()),
+                Cell::Amount(comparison.size_of_group(group)?),
+            ])?;
         }
-        let text = self.subject.to_string_lossy();
-        let expression: Expression =
-            text.parse().map_err(|cause| Error::Expression { text: text.to_string(), cause })?;
-        let place = |name: &String| {
-            names.iter().position(|bound| bound == name).ok_or_else(|| {
-                Error::Usage(format!("the expression uses {name:?}; add {name}=SET"))
-            })
-        };
-        let places = expression.names().iter().map(place).collect::<Result<Vec<_>>>()?;
-        let sets = self.options.sketch(&inputs, context)?;
-        let used: Vec<_> = places.into_iter().map(|place| sets[place].operand()).collect();
-        Ok(context.noted(self.options.comparison(context).count(&expression, &used)?))
+        rows.finish()
     }
 }
 

@@ -17,6 +17,7 @@ mod search;
 mod size;
 mod terms;
 mod update;
+mod values;
 
 use std::io::Write;
 
@@ -28,6 +29,7 @@ use crate::{Result, context::Context};
 pub(crate) enum Command {
     Overlap(overlap::Overlap),
     Count(count::Count),
+    Values(values::Values),
     Sketch(save::Sketch),
     Merge(save::Merge),
     Update(update::Update),
@@ -65,6 +67,7 @@ impl Command {
         match self {
             Self::Overlap(command) => command.run(context),
             Self::Count(command) => command.run(context),
+            Self::Values(command) => command.run(context),
             Self::Sketch(command) => command.run(context),
             Self::Merge(command) => command.run(context),
             Self::Update(command) => command.run(context),

@@ -14,12 +14,8 @@ use crate::{
     Error, Result,
     args::{GapSampling, Reading, parse_location},
     context::{Context, total_bytes},
-    output::{Cell, Rows, check_not_an_input},
-    plot,
+    output::{Cell, Rows, check_not_an_input, write_plot},
 };
-
-/// The most bars in a plot.
-const MAX_BINS: u64 = 201;
 
 /// How many pairs of an a from A and a b from B lie at a distance b - a
 ///
@@ -102,12 +98,7 @@ impl Near {
         };
         let pairs = near.pairs(gaps, context.confidence)?;
         if let Some(path) = &self.plot {
-            plot::gaps(
-                [&names[0], &names[1]],
-                &near.histogram(gaps, MAX_BINS, context.confidence)?,
-                unit,
-            )
-            .save(path)?;
+            write_plot(path, &near.plot([&names[0], &names[1]], gaps, context.confidence, unit)?)?;
         }
         context.print_notes();
         Rows::one(context.format, vec![("pairs", Cell::Amount(pairs))])

@@ -2,7 +2,10 @@
 
 use std::{io::IsTerminal, path::PathBuf};
 
-use vesica_apps::sketching::{Form, Saving};
+use vesica_apps::{
+    grouping::TableFormat,
+    sketching::{Form, Saving},
+};
 use vesica_input::Location;
 use vesica_sketch::{PackedSketch, ThetaVersion};
 
@@ -10,18 +13,22 @@ use crate::{
     Error, Result,
     args::{SetOptions, bytes, location},
     context::Context,
-    output::{check_not_an_input, write_bytes},
+    output::{Format, check_not_an_input, write_bytes, write_file},
 };
 
 /// Save a set's sketch
 #[derive(clap::Args, Debug)]
 #[command(after_help = "Examples:
   vesica sketch orders.csv:customer -o customers.sketch
-  vesica sketch visitors.txt --pack 25KB -o visitors.sketch")]
+  vesica sketch visitors.txt --pack 25KB -o visitors.sketch
+  vesica sketch visits.csv:user --group-by day -o days.parquet")]
 pub(crate) struct Sketch {
     /// A file of one value a line, table.csv:column, a saved sketch, or -
     #[arg(value_parser = location())]
     set: Location,
+    /// Write a table with a sketch for each value of this column: .parquet, .csv or .jsonl
+    #[arg(long, value_name = "COLUMN", conflicts_with_all = ["counted", "distinct"])]
+    group_by: Option<String>,
     #[command(flatten)]
     saving: Storing,
 }
@@ -66,7 +73,10 @@ fn pack_bytes(text: &str) -> std::result::Result<usize, String> {
 
 impl Sketch {
     pub(super) fn run(self, context: &Context) -> Result {
-        self.saving.save(&[self.set], context)
+        match &self.group_by {
+            Some(column) => self.saving.save_groups(&self.set, column, context),
+            None => self.saving.save(&[self.set], context),
+        }
     }
 }
 
@@ -91,6 +101,18 @@ impl Storing {
         let raw = inputs.iter().zip(&sets).filter(|(_, set)| set.saved_as.is_none());
         check_not_an_input(&self.output, raw.map(|(input, _)| input))?;
         write_bytes(&self.output, &context.noted(saving.union_of(&sets)?))
+    }
+
+    fn save_groups(&self, input: &Location, by: &str, context: &Context) -> Result {
+        let format = match context.format {
+            _ if self.output != *"-" => TableFormat::of_path(&self.output)?,
+            Format::Json => TableFormat::JsonLines,
+            _ => TableFormat::Csv,
+        };
+        check_not_an_input(&self.output, [input])?;
+        let saving = Saving::new(self.options.sketching(1, context)?, self.form())?;
+        let groups = self.options.read_table(input, by, context, |table| saving.groups(table))?;
+        write_file(&self.output, |out| groups.write(format, out))
     }
 
     fn form(&self) -> Form {

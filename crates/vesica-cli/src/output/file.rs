@@ -5,7 +5,7 @@ use std::{
     path::Path,
 };
 
-use vesica_apps::{Error, output::replace_file};
+use vesica_apps::{Error, output::replace_file, plot::Svg};
 
 use crate::Result;
 
@@ -20,6 +20,11 @@ pub(crate) fn write_file(
     let mut out = BufWriter::new(io::stdout());
     fill(&mut out)?;
     Ok(out.flush()?)
+}
+
+pub(crate) fn write_plot(path: &Path, plot: &Svg) -> Result {
+    Svg::check_name(path)?;
+    write_bytes(path, plot.to_string().as_bytes())
 }
 
 pub(crate) fn write_bytes(path: &Path, bytes: &[u8]) -> Result {

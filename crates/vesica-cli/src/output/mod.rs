@@ -3,16 +3,15 @@
 mod cell;
 pub(crate) mod escape;
 mod file;
-pub(crate) mod number;
 mod rows;
 mod table;
 
 use std::{fmt::Display, io::Write};
 
 pub(crate) use cell::Cell;
-pub(crate) use file::{write_bytes, write_file};
+pub(crate) use file::{write_bytes, write_file, write_plot};
 pub(crate) use rows::{Field, Rows};
-pub(crate) use vesica_apps::output::check_not_an_input;
+pub(crate) use vesica_apps::{display as number, output::check_not_an_input};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
 pub(crate) enum Format {

@@ -3,14 +3,14 @@
 use vesica_sketch::{Estimate, gapped::Gaps};
 
 use super::{BLUE, INK, PALE, Svg, shortened};
-use crate::output::number;
+use crate::display;
 
 const LEFT: f64 = 90.0;
 const RIGHT: f64 = 730.0;
 const TOP: f64 = 45.0;
 const BOTTOM: f64 = 330.0;
 
-pub(crate) fn gaps(names: [&str; 2], bins: &[(Gaps, Estimate)], unit: Option<&str>) -> Svg {
+pub(super) fn gaps(names: [&str; 2], bins: &[(Gaps, Estimate)], unit: Option<&str>) -> Svg {
     let mut svg = Svg::new(770.0, 390.0);
     svg.text(
         [LEFT, 24.0],
@@ -27,7 +27,7 @@ pub(crate) fn gaps(names: [&str; 2], bins: &[(Gaps, Estimate)], unit: Option<&st
         (round_step(tallest / 5.0), |pairs: f64| BOTTOM - (BOTTOM - TOP) * pairs / tallest);
     for tick in (0..).map(|tick| f64::from(tick) * step).take_while(|&tick| tick <= tallest) {
         svg.line([LEFT, y(tick)], [RIGHT, y(tick)], PALE);
-        svg.text([LEFT - 8.0, y(tick) + 4.0], "end", &number::plain(tick));
+        svg.text([LEFT - 8.0, y(tick) + 4.0], "end", &display::plain(tick));
     }
     let (width, labelled) =
         ((RIGHT - LEFT) / bins.len() as f64, round_step(bins.len() as f64 / 11.0) as usize);

@@ -3,7 +3,7 @@
 use vesica_sketch::Estimate;
 
 use super::{BLUE, INK, ORANGE, PALE, Svg, shortened};
-use crate::output::number;
+use crate::display;
 
 const MAX_REGIONS: usize = 24;
 const ROW: f64 = 24.0;
@@ -11,10 +11,10 @@ const BARS_TOP: f64 = 50.0;
 const BARS_BOTTOM: f64 = 270.0;
 
 /// `regions` come largest first.
-pub(crate) fn upset(names: &[String], sizes: &[Estimate], regions: &[(u64, Estimate)]) -> Svg {
+pub(super) fn upset(names: &[String], sizes: &[Estimate], regions: &[(u64, Estimate)]) -> Svg {
     let filled = regions.iter().take_while(|(_, size)| size.value >= 0.5).count();
     let shown = &regions[..filled.min(MAX_REGIONS)];
-    let label = |size: Estimate| number::amount(size)[0].clone();
+    let label = |size: Estimate| display::amount(size)[0].clone();
     let column =
         shown.iter().map(|&(_, size)| 7.5 * label(size).len() as f64 + 8.0).fold(34.0, f64::max);
     let left = 200.0

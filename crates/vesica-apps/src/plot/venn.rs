@@ -5,9 +5,9 @@ use std::f64::consts::PI;
 use vesica_sketch::Venn;
 
 use super::{BLUE, INK, ORANGE, Svg, shortened};
-use crate::output::number;
+use crate::display;
 
-pub(crate) fn venn(names: &[String], overlap: &Venn) -> Svg {
+pub(super) fn venn(names: &[String], overlap: &Venn) -> Svg {
     let radii = [0, 1].map(|set| (overlap.sizes[set].value / PI).sqrt());
     let distance = distance_for(radii, overlap.intersection.value);
     let (left, right) = ((-radii[0]).min(distance - radii[1]), radii[0].max(distance + radii[1]));
@@ -29,7 +29,7 @@ pub(crate) fn venn(names: &[String], overlap: &Venn) -> Svg {
             &format!(
                 "{}: {}",
                 shortened(&names[set]),
-                number::amount(overlap.sizes[set]).join(" ")
+                display::amount(overlap.sizes[set]).join(" ")
             ),
         );
     }
@@ -37,7 +37,7 @@ pub(crate) fn venn(names: &[String], overlap: &Venn) -> Svg {
     svg.text(
         [60.0, 413.0],
         "start",
-        &format!("in both: {}", number::amount(overlap.intersection).join(" ")),
+        &format!("in both: {}", display::amount(overlap.intersection).join(" ")),
     );
     svg
 }

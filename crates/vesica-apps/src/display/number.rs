@@ -3,7 +3,7 @@
 use vesica_sketch::Estimate;
 
 /// With a comma between thousands.
-pub(crate) fn grouped(value: f64, decimals: usize) -> String {
+pub fn grouped(value: f64, decimals: usize) -> String {
     let plain = format!("{:.decimals$}", value.abs());
     let whole_len = plain.find('.').unwrap_or(plain.len());
     let mut text = String::from(if value < 0.0 && plain.contains(|c| ('1'..='9').contains(&c)) {
@@ -22,7 +22,7 @@ pub(crate) fn grouped(value: f64, decimals: usize) -> String {
 }
 
 /// A whole number in full, and any other to four digits.
-pub(crate) fn plain(value: f64) -> String {
+pub fn plain(value: f64) -> String {
     if value == value.trunc() {
         return grouped(value, 0);
     }
@@ -30,13 +30,13 @@ pub(crate) fn plain(value: f64) -> String {
     if text.contains('.') { text.trim_end_matches('0').trim_end_matches('.').into() } else { text }
 }
 
-/// A number of things.
-pub(crate) fn amount(estimate: Estimate) -> [String; 2] {
+/// A number of things, and its interval unless it is exact.
+pub fn amount(estimate: Estimate) -> [String; 2] {
     with_interval(estimate, 0, "")
 }
 
 /// A share, in percent.
-pub(crate) fn percent(estimate: Estimate) -> [String; 2] {
+pub fn percent(estimate: Estimate) -> [String; 2] {
     if estimate.exact && estimate.value < 1.0 && estimate.value > 0.9999 {
         // Nearly all must not read as all.
         return [">99.99%".into(), String::new()];
@@ -44,7 +44,8 @@ pub(crate) fn percent(estimate: Estimate) -> [String; 2] {
     with_interval(estimate.map(|share| 100.0 * share), -12, "%")
 }
 
-pub(crate) fn measure(estimate: Estimate) -> [String; 2] {
+/// Any other quantity.
+pub fn measure(estimate: Estimate) -> [String; 2] {
     with_interval(estimate, -12, "")
 }
 

@@ -1,0 +1,63 @@
+//! A temporary file for what does not fit in memory.
+
+use std::{
+    fs::File,
+    io::{self, Read, Seek, SeekFrom, Write},
+    sync::{Mutex, MutexGuard, PoisonError},
+};
+
+use crate::Error;
+
+/// The file is made when it is first needed. It has no name, so nothing can leave it behind.
+#[derive(Debug, Default)]
+pub(crate) struct Spill(Mutex<Option<File>>);
+
+/// Where some bytes were put.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Extent {
+    start: u64,
+    pub(crate) len: usize,
+}
+
+impl Spill {
+    pub(crate) fn write(&self, bytes: &[u8]) -> Result<Extent, Error> {
+        self.with_file(|file| {
+            let start = file.seek(SeekFrom::End(0))?;
+            file.write_all(bytes).map(|()| Extent { start, len: bytes.len() })
+        })
+    }
+
+    pub(crate) fn read(&self, extent: Extent) -> Result<Vec<u8>, Error> {
+        let mut bytes = vec![0; extent.len];
+        self.read_into(extent, &mut bytes).map(|()| bytes)
+    }
+
+    pub(crate) fn write_hashes(&self, hashes: &[u64]) -> Result<Extent, Error> {
+        self.write(bytemuck::cast_slice(hashes))
+    }
+
+    pub(crate) fn read_hashes(&self, extent: Extent) -> Result<Vec<u64>, Error> {
+        let mut hashes = vec![0; extent.len / size_of::<u64>()];
+        self.read_into(extent, bytemuck::cast_slice_mut(&mut hashes)).map(|()| hashes)
+    }
+
+    fn read_into(&self, extent: Extent, bytes: &mut [u8]) -> Result<(), Error> {
+        self.with_file(|file| {
+            file.seek(SeekFrom::Start(extent.start))?;
+            file.read_exact(bytes)
+        })
+    }
+
+    fn with_file<T>(&self, work: impl FnOnce(&mut File) -> io::Result<T>) -> Result<T, Error> {
+        let done = match &mut *lock(&self.0) {
+            Some(file) => work(file),
+            none => tempfile::tempfile().and_then(|file| work(none.insert(file))),
+        };
+        done.map_err(|source| Error::Spill { folder: std::env::temp_dir(), source })
+    }
+}
+
+/// A panic on another thread is passed on anyway, so a poisoned lock is taken like any other.
+pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
