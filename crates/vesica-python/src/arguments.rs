@@ -5,10 +5,10 @@ use std::{fmt::Display, path::PathBuf, str::FromStr};
 use pyo3::{exceptions::PyTypeError, prelude::*, types::PyDict};
 use vesica_apps::{
     near::Sampling,
-    sketching::{Keep, Sketching},
+    sketching::{Keep, Sketching, hasher_for},
 };
 use vesica_input::{Location, Options, SetReader};
-use vesica_sketch::{Hasher, gapped::Gaps};
+use vesica_sketch::gapped::Gaps;
 
 use crate::error::{Error, Result};
 
@@ -22,13 +22,14 @@ pub(crate) fn as_typed<T: FromStr<Err: Display>>(value: &Bound<'_, PyAny>) -> Re
 }
 
 pub(crate) fn reader(
+    hash: &str,
     seed: u64,
     keys: &str,
     normalize: &str,
     nulls: Vec<String>,
 ) -> Result<SetReader> {
     let mut reader = SetReader::default();
-    reader.hasher = Hasher::murmur3(seed);
+    reader.hasher = hasher_for(Some(parse(hash)?), Some(seed)).unwrap_or_default();
     reader.keys = parse(keys)?;
     reader.options = options(normalize, nulls)?;
     Ok(reader)
@@ -44,49 +45,76 @@ pub(crate) fn options(normalize: &str, nulls: Vec<String>) -> Result<Options> {
 /// What is `None` follows the saved sketches among the sets.
 pub(crate) fn sketching(
     k: Option<usize>,
-    exact: bool,
+    hash: Option<&str>,
     seed: Option<u64>,
     keys: Option<&str>,
     normalize: Option<&str>,
     nulls: Vec<String>,
 ) -> Result<Sketching> {
     let mut sketching = Sketching::default();
-    sketching.keep = match (k, exact) {
-        (Some(_), true) => return Err(Error::parameter("give k or exact, but not both")),
-        (None, true) => Some(Keep::All),
-        (k, false) => k.map(Keep::Smallest),
-    };
-    sketching.hasher = seed.map(Hasher::murmur3);
+    sketching.keep = k.map(Keep::Smallest);
+    sketching.hasher = hasher_for(hash.map(parse).transpose()?, seed);
     sketching.keys = keys.map(parse).transpose()?;
     sketching.normalization = normalize.map(parse).transpose()?;
     sketching.options.nulls = nulls;
     Ok(sketching)
 }
 
+pub(crate) fn keep(k: Option<usize>, exact: bool) -> Result<Option<Keep>> {
+    match (k, exact) {
+        (Some(_), true) => Err(Error::parameter("give k or exact, but not both")),
+        (None, true) => Ok(Some(Keep::All)),
+        (k, false) => Ok(k.map(Keep::Smallest)),
+    }
+}
+
+/// A number of bytes, or a string such as "64MiB".
+pub(crate) fn bytes(value: &Bound<'_, PyAny>) -> Result<usize> {
+    let bytes =
+        vesica_index::Budget::parse_bytes(&value.str()?.to_cow()?).map_err(Error::parameter)?;
+    Ok(bytes.try_into().unwrap_or(usize::MAX))
+}
+
 /// The keyword arguments that say how files are read, as `**reading` collects them.
 pub(crate) type Reading<'py> = Bound<'py, PyDict>;
 
+pub(crate) const READING: [&str; 8] = [
+    "input_format",
+    "encoding",
+    "delimiter",
+    "skip_rows",
+    "no_header",
+    "no_trim",
+    "quote",
+    "sheet",
+];
+
 pub(crate) fn set_reading(options: &mut Options, reading: Option<&Reading<'_>>) -> Result {
-    for (name, value) in reading.into_iter().flatten() {
-        match name.extract::<&str>()? {
-            "input_format" => options.format = optional(&value, as_typed)?,
-            "encoding" => options.encoding = optional(&value, as_typed)?,
-            "delimiter" => options.delimiter = optional(&value, delimiter)?,
-            "skip_rows" => options.skip_rows = value.extract()?,
-            "no_header" => options.no_header = value.extract()?,
-            "no_trim" => options.no_trim = value.extract()?,
-            "quote" => options.quote = optional(&value, as_typed)?,
-            "sheet" => options.sheet = value.extract()?,
-            other => {
-                let message = format!("got an unexpected keyword argument '{other}'");
-                return Err(PyTypeError::new_err(message).into());
-            }
+    reading
+        .into_iter()
+        .flatten()
+        .try_for_each(|(name, value)| set_one(options, name.extract()?, &value))
+}
+
+pub(crate) fn set_one(options: &mut Options, name: &str, value: &Bound<'_, PyAny>) -> Result {
+    match name {
+        "input_format" => options.format = optional(value, as_typed)?,
+        "encoding" => options.encoding = optional(value, as_typed)?,
+        "delimiter" => options.delimiter = optional(value, delimiter)?,
+        "skip_rows" => options.skip_rows = value.extract()?,
+        "no_header" => options.no_header = value.extract()?,
+        "no_trim" => options.no_trim = value.extract()?,
+        "quote" => options.quote = optional(value, as_typed)?,
+        "sheet" => options.sheet = value.extract()?,
+        other => {
+            let message = format!("got an unexpected keyword argument '{other}'");
+            return Err(PyTypeError::new_err(message).into());
         }
     }
     Ok(())
 }
 
-fn optional<'py, T>(
+pub(crate) fn optional<'py, T>(
     value: &Bound<'py, PyAny>,
     convert: fn(&Bound<'py, PyAny>) -> Result<T>,
 ) -> Result<Option<T>> {

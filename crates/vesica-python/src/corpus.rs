@@ -18,6 +18,7 @@ use vesica_sketch::{Confidence, DEFAULT_SEED};
 use crate::{
     arguments::{self, Paths, Reading, Within, as_typed, parse},
     error::{Result, noted, report, warn},
+    gaps::count_and_plot,
     results::{Estimate, dict, table},
     threads::on_all_cores,
     values,
@@ -201,7 +202,7 @@ impl Corpus {
     }
 
     /// The pairs of two words at a distance within a document, as for `vesica.near`.
-    #[pyo3(signature = (a, b, *, gap=None, within=None, k=None, method="blocks", seed=None, confidence=0.95))]
+    #[pyo3(signature = (a, b, *, gap=None, within=None, k=None, method="blocks", seed=None, confidence=0.95, plot=None))]
     fn near(
         &self,
         py: Python<'_>,
@@ -213,6 +214,7 @@ impl Corpus {
         method: &str,
         seed: Option<u64>,
         confidence: f64,
+        plot: Option<PathBuf>,
     ) -> Result<Estimate> {
         let (gaps, sampling, a, b) = (
             arguments::gaps(gap, within)?,
@@ -221,10 +223,8 @@ impl Corpus {
             noted(py, words::one(&self.0, b)?)?,
         );
         py.detach(|| {
-            Ok(Estimate(
-                Near::of_words(&self.0, [&a, &b], sampling)?
-                    .pairs(gaps, Confidence::new(confidence)?)?,
-            ))
+            let near = Near::of_words(&self.0, [&a, &b], sampling)?;
+            count_and_plot(&near, [&a, &b], gaps, confidence, plot)
         })
     }
 

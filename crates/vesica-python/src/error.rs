@@ -68,6 +68,7 @@ impl From<App> for Error {
                 ParameterError::new_err(message)
             }
             App::Input(_)
+            | App::TooFewGroups { .. }
             | App::NotCounted(_)
             | App::NotText(_)
             | App::DuplicateName(_)

@@ -1,8 +1,13 @@
 //! Pairs of integers within a distance.
 
+use std::path::PathBuf;
+
 use pyo3::{prelude::*, types::PyType};
 use vesica_apps::near::{GapSketch as AnyGapSketch, Near};
-use vesica_sketch::{Confidence, DEFAULT_K, DEFAULT_SEED, gapped::Positions};
+use vesica_sketch::{
+    Confidence, DEFAULT_K, DEFAULT_SEED,
+    gapped::{Gaps, Positions},
+};
 
 use crate::{
     arguments::{self, Within},
@@ -13,9 +18,10 @@ use crate::{
 
 /// The pairs of integers with `b - a` equal to `gap`, or from 0 to `within`, or within `(low, high)`.
 ///
-/// The count is exact, unless `k` asks for an estimate from sketches.
+/// The count is exact, unless `k` asks for an estimate from sketches. `plot` is an SVG file to
+/// draw the count at each gap in.
 #[pyfunction]
-#[pyo3(signature = (a, b, *, gap=None, within=None, k=None, method="blocks", seed=None, confidence=0.95))]
+#[pyo3(signature = (a, b, *, gap=None, within=None, k=None, method="blocks", seed=None, confidence=0.95, plot=None))]
 pub(crate) fn near(
     a: &Bound<'_, PyAny>,
     b: &Bound<'_, PyAny>,
@@ -25,18 +31,29 @@ pub(crate) fn near(
     method: &str,
     seed: Option<u64>,
     confidence: f64,
+    plot: Option<PathBuf>,
 ) -> Result<Estimate> {
-    let (gaps, sampling, sets) = (
-        arguments::gaps(gap, within)?,
-        arguments::sampling(k, method, seed)?,
-        [values::integers(a)?, values::integers(b)?],
-    );
+    let gaps = arguments::gaps(gap, within)?;
+    let sampling = arguments::sampling(k, method, seed)?;
+    let sets = [values::integers(a)?, values::integers(b)?];
     a.py().detach(|| {
-        Ok(Estimate(
-            Near::of_positions(sets.map(Positions::new), gaps.reach(), sampling)?
-                .pairs(gaps, Confidence::new(confidence)?)?,
-        ))
+        let near = Near::of_positions(sets.map(Positions::new), gaps.reach(), sampling)?;
+        count_and_plot(&near, ["a", "b"], gaps, confidence, plot)
     })
+}
+
+pub(crate) fn count_and_plot(
+    near: &Near,
+    names: [&str; 2],
+    gaps: Gaps,
+    confidence: f64,
+    plot: Option<PathBuf>,
+) -> Result<Estimate> {
+    let confidence = Confidence::new(confidence)?;
+    if let Some(path) = plot {
+        near.plot(names, gaps, confidence, None)?.save(&path)?;
+    }
+    Ok(Estimate(near.pairs(gaps, confidence)?))
 }
 
 /// A sample of a set of integers that answers every gap up to `max_gap`.

@@ -132,7 +132,7 @@ impl SetIndex {
     /// "columns", "lines" or "files". With a `budget`, such as "10%" or "64MiB", the index is
     /// sampled. If a file cannot be read, nothing is built.
     #[staticmethod]
-    #[pyo3(signature = (path, sets=None, *, files=None, root=None, unit=None, tokens="words", shingle=1, budget=None, min_size=1, seed=DEFAULT_SEED, keys="text", normalize="none", nulls=Vec::new(), parts=None, **reading))]
+    #[pyo3(signature = (path, sets=None, *, files=None, root=None, unit=None, tokens="words", shingle=1, budget=None, min_size=1, seed=DEFAULT_SEED, keys="text", normalize="none", nulls=Vec::new(), hash="murmur3", parts=None, **reading))]
     fn build(
         py: Python<'_>,
         path: PathBuf,
@@ -148,10 +148,11 @@ impl SetIndex {
         keys: &str,
         normalize: &str,
         nulls: Vec<String>,
+        hash: &str,
         parts: Option<&str>,
         reading: Option<&Reading<'_>>,
     ) -> Result<Self> {
-        let mut reader = arguments::reader(seed, keys, normalize, nulls)?;
+        let mut reader = arguments::reader(hash, seed, keys, normalize, nulls)?;
         arguments::set_reading(&mut reader.options, reading)?;
         (reader.sets, reader.tokens, reader.shingle) =
             (unit.map(parse).transpose()?, parse(tokens)?, shingle);

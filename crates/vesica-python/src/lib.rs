@@ -5,9 +5,11 @@
 
 mod arguments;
 mod columns;
+mod comparing;
 mod corpus;
 mod error;
 mod gaps;
+mod groups;
 mod index;
 mod mining;
 mod objects;
@@ -25,12 +27,13 @@ mod values;
 mod _vesica {
     #[pymodule_export]
     use crate::{
+        comparing::{count, overlap, values},
         corpus::Corpus,
         gaps::{GapSketch, near},
         index::SetIndex,
         mining::{dedup, itemsets, joins, rules},
-        overlap::{Overlap, count, overlap},
-        results::Estimate,
+        overlap::Overlap,
+        results::{Estimate, Plot},
         signatures::{BBitMinHash, MinHash, PostingsSketch},
         sizing::size,
         sketch::{Sketch, merge, sketch},

@@ -1,135 +1,84 @@
-//! Comparing sets.
+//! The results of `overlap`.
 
-use std::borrow::Cow;
+use std::path::PathBuf;
 
-use pyo3::{
-    prelude::*,
-    types::{PyDict, PyTuple},
-};
+use pyo3::prelude::*;
 use vesica_apps::{
-    Error as App, Note, Noted,
-    overlap::Comparison,
-    sketching::{Operand, Sketching},
+    Error as App, Noted,
+    overlap::{Comparison, Selection},
+    plot::Svg,
+    survey::Survey,
 };
-use vesica_sketch::{Confidence, Estimator, Expression};
 
 use crate::{
-    arguments::{self, Reading},
-    error::{Error, Result, noted, report},
-    results::{Estimate, table},
-    sets::{Sets, as_sketch},
+    error::Result,
+    results::{Estimate, Plot, table},
 };
+
+/// Up to this many sets, a table of pairs comes with its heat map unasked.
+const MOST_PLOTTED_UNASKED: usize = 200;
 
 /// How much some sets overlap.
 #[pyclass(module = "vesica", frozen)]
 #[derive(Debug)]
-pub(crate) struct Overlap(vesica_apps::overlap::Overlap);
+pub(crate) struct Overlap(pub(crate) vesica_apps::overlap::Overlap);
 
-/// Does `work` on the sketches of `sets`. Raw values are sketched to match the sketches among them.
-fn compare<T: Send>(
-    py: Python<'_>,
-    names: Vec<String>,
-    sets: &[Bound<'_, PyAny>],
-    mut sketching: Sketching,
-    reading: Option<&Reading<'_>>,
-    work: impl Fn(&[Operand<'_>]) -> std::result::Result<Noted<T>, App> + Sync,
-) -> Result<T> {
-    let headless = arguments::take_headless(reading)?;
-    arguments::set_reading(&mut sketching.options, reading)?;
-    if let Some(sketches) = sets.iter().map(as_sketch).collect::<Option<Vec<_>>>() {
-        // Comparing sketches is quicker than waking another thread.
-        let adjust =
-            |sketch| Ok(sketching.adjust(sketch)?.map_or(Cow::Borrowed(sketch), Cow::Owned));
-        let sketches = sketches.into_iter().map(adjust).collect::<Result<Vec<_>>>()?;
-        let operands: Vec<_> =
-            names.iter().zip(&sketches).map(|(name, sketch)| Operand::new(name, sketch)).collect();
-        return noted(py, py.detach(|| work(&operands))?);
-    }
-    let mut sets = Sets::new(py, names, sets)?;
-    sets.mark_headless(&headless);
-    loop {
-        let answer = sets.run(|sets| {
-            let Noted { result: sets, notes } = sketching.read_sets(sets)?;
-            let mut answer = work(&sets.iter().map(|set| set.operand()).collect::<Vec<_>>())?;
-            answer.notes.extend(notes);
-            Ok(answer)
+/// The selected pairs, on their way to a table.
+pub(crate) struct PairRows {
+    rows: Vec<([String; 2], vesica_sketch::Overlap)>,
+    heat_map: Option<Svg>,
+}
+
+impl PairRows {
+    pub(crate) fn new(
+        survey: &Survey,
+        comparison: Comparison,
+        selection: &Selection,
+        wants_plot: bool,
+    ) -> std::result::Result<Noted<Self>, App> {
+        let Noted { result: pairs, notes } = comparison.pairs_in(survey)?;
+        let mut rows = Vec::new();
+        pairs.for_each(selection, |pair| {
+            rows.push((pair.names.map(String::from), pair.overlap));
+            Ok::<(), App>(())
         })?;
-        let is_mended = |note: &Note| matches!(note, Note::UuidsAsBytes { sets: [name, _] } if sets.mark_uuids(name));
-        if !answer.notes.iter().any(is_mended) {
-            report(py, &sketching.options, Vec::new())?;
-            return noted(py, answer);
+        let is_plotted = wants_plot || pairs.names().len() <= MOST_PLOTTED_UNASKED;
+        let heat_map = is_plotted.then(|| pairs.plot()).transpose()?;
+        Ok(Noted { result: Self { rows, heat_map }, notes })
+    }
+
+    pub(crate) fn into_table(
+        self,
+        py: Python<'_>,
+        plot: Option<PathBuf>,
+    ) -> Result<Bound<'_, PyAny>> {
+        if let Some((heat_map, path)) = self.heat_map.as_ref().zip(plot) {
+            heat_map.save(&path)?;
         }
+        let row = |([a, b], overlap): ([String; 2], vesica_sketch::Overlap)| {
+            (
+                a,
+                b,
+                Estimate(overlap.intersection),
+                Estimate(overlap.jaccard),
+                overlap.containment.map(Estimate),
+            )
+        };
+        let columns = ["a", "b", "intersection", "jaccard", "containment"];
+        let table = table(py, &columns, self.rows.into_iter().map(row).collect())?;
+        table.setattr("_plot", self.heat_map.map(|svg| Plot(svg.to_string())))?;
+        Ok(table)
     }
-}
-
-/// How much two or more sets share. Each is a sketch, or values, which are sketched to match.
-#[pyfunction]
-#[pyo3(signature = (*sets, confidence=0.95, universe=None, plain=false, k=None, exact=false, seed=None, keys=None, normalize=None, nulls=Vec::new(), **reading))]
-pub(crate) fn overlap(
-    sets: &Bound<'_, PyTuple>,
-    confidence: f64,
-    universe: Option<u64>,
-    plain: bool,
-    k: Option<usize>,
-    exact: bool,
-    seed: Option<u64>,
-    keys: Option<&str>,
-    normalize: Option<&str>,
-    nulls: Vec<String>,
-    reading: Option<&Reading<'_>>,
-) -> Result<Overlap> {
-    let mut comparison = Comparison::default();
-    comparison.confidence = Confidence::new(confidence)?;
-    comparison.universe = universe;
-    if plain {
-        comparison.estimator = Estimator::Plain;
-    }
-    let py = sets.py();
-    let sets: Vec<_> = sets.iter().collect();
-    let names: Vec<_> = (0..sets.len()).map(|place| format!("set {place}")).collect();
-    let sketching = arguments::sketching(k, exact, seed, keys, normalize, nulls)?;
-    compare(py, names, &sets, sketching, reading, |sets| comparison.overlap(sets)).map(Overlap)
-}
-
-/// The size of an expression such as `(a | b) - c`, with a keyword argument for each name.
-///
-/// `k`, `exact`, `seed`, `keys` and `normalize` are as for `overlap`, unless the expression uses
-/// one as a name.
-#[pyfunction]
-#[pyo3(signature = (expression, /, *, confidence=0.95, **sets))]
-pub(crate) fn count(
-    py: Python<'_>,
-    expression: &str,
-    confidence: f64,
-    sets: Option<Bound<'_, PyDict>>,
-) -> Result<Estimate> {
-    let expression: Expression = arguments::parse(expression)?;
-    let (names, keywords) = (expression.names(), sets.unwrap_or_else(|| PyDict::new(py)));
-    let named = |name: &String| {
-        let unbound = || Error::parameter(format!("the expression uses {name:?}; pass {name}=..."));
-        keywords.get_item(name)?.ok_or_else(unbound)
-    };
-    let sets = names.iter().map(named).collect::<Result<Vec<_>>>()?;
-    let option = |name: &str| match keywords.get_item(name) {
-        Ok(Some(value)) if !names.iter().any(|used| used == name) => value,
-        _ => py.None().into_bound(py),
-    };
-    let sketching = arguments::sketching(
-        option("k").extract()?,
-        option("exact").is_truthy()?,
-        option("seed").extract()?,
-        option("keys").extract()?,
-        option("normalize").extract()?,
-        Vec::new(),
-    )?;
-    let mut comparison = Comparison::default();
-    comparison.confidence = Confidence::new(confidence)?;
-    compare(py, names.into(), &sets, sketching, None, |sets| comparison.count(&expression, sets))
-        .map(Estimate)
 }
 
 #[pymethods]
 impl Overlap {
+    /// The name of each set.
+    #[getter]
+    fn names(&self) -> Vec<String> {
+        self.0.names.clone()
+    }
+
     /// The size of each set.
     #[getter]
     fn sizes(&self) -> Vec<Estimate> {
@@ -197,6 +146,15 @@ impl Overlap {
     /// The same as a Polars data frame.
     fn to_polars<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyAny>> {
         self.to_table(py)?.call_method0("to_polars")
+    }
+
+    /// A Venn diagram of two sets, or an UpSet plot of more.
+    fn plot(&self) -> Result<Plot> {
+        Ok(Plot(self.0.plot()?.to_string()))
+    }
+
+    fn _repr_html_(&self, py: Python<'_>) -> Result<String> {
+        Ok(format!("{}{}", self.to_table(py)?.call_method0("_repr_html_")?, self.0.plot()?))
     }
 
     fn __repr__(&self) -> String {

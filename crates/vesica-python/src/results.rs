@@ -1,6 +1,11 @@
 //! Estimates and tables of results.
 
+use std::path::PathBuf;
+
 use pyo3::{prelude::*, types::PyDict};
+use vesica_apps::{display, output::replace_file, plot::Svg};
+
+use crate::error::Result;
 
 /// A quantity that is exact, or estimated with an interval. `x in estimate` tests the interval.
 #[pyclass(module = "vesica", frozen, eq)]
@@ -57,6 +62,11 @@ impl Estimate {
     fn __repr__(&self) -> String {
         format!("Estimate({self})")
     }
+
+    /// As the command prints it, with no more digits than the interval supports.
+    fn _repr_html_(&self) -> String {
+        display::measure(self.0).join(" ").trim_end().into()
+    }
 }
 
 impl std::fmt::Display for Estimate {
@@ -69,6 +79,39 @@ impl std::fmt::Display for Estimate {
         } else {
             write!(f, "{value:.decimals$}, {low:.decimals$} to {high:.decimals$}")
         }
+    }
+}
+
+/// A plot, which a notebook shows. `str(plot)` is its SVG.
+#[pyclass(module = "vesica", frozen, eq)]
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Plot(pub(crate) String);
+
+#[pymethods]
+impl Plot {
+    #[new]
+    fn new(svg: String) -> Self {
+        Self(svg)
+    }
+
+    /// Writes it as an SVG file.
+    fn save(&self, path: PathBuf) -> Result {
+        Svg::check_name(&path)?;
+        Ok(replace_file(&path, |out| {
+            out.write_all(self.0.as_bytes()).map_err(vesica_apps::Error::Output)
+        })?)
+    }
+
+    fn _repr_svg_(&self) -> &str {
+        &self.0
+    }
+
+    fn __str__(&self) -> &str {
+        &self.0
+    }
+
+    fn __getnewargs__(&self) -> (&str,) {
+        (&self.0,)
     }
 }
 

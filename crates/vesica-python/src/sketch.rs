@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use pyo3::{prelude::*, types::PyType};
 use vesica_apps::{
     merging::Merger,
-    sketching::{Keep, Operand, Sketching, builder_for, scheme_of},
+    sketching::{Form, Keep, Operand, Saving, Sketching, builder_for, scheme_of},
 };
 use vesica_input::{Cleaner, Location, SetReader};
 use vesica_sketch::{
@@ -16,6 +16,7 @@ use vesica_sketch::{
 use crate::{
     arguments::{self, Reading},
     error::{Error, Result, noted, report, warn, warn_of},
+    groups::sketch_groups,
     results::{Estimate, Reduced, reduced},
     threads::on_all_cores,
     values::{self, Collection},
@@ -31,10 +32,13 @@ pub(crate) struct Sketch(pub(crate) AnySketch);
 /// It keeps `k` hashes, or all with `k=None`, or what fits in `pack` bytes. Values are keyed as
 /// text, so 42 and "42" are one value, unless `keys="int"`. `distinct` says that no value repeats,
 /// which sharpens overlaps. `counted` allows deletions. With `no_trim`, text keeps its white space.
+///
+/// With `group_by`, as for `overlap`, the result is a dict of each group's sketch, which `output`
+/// also writes as a table.
 #[pyfunction]
-#[pyo3(signature = (values, k=Some(DEFAULT_K), *, seed=DEFAULT_SEED, keys="text", normalize="none", nulls=Vec::new(), distinct=false, counted=false, pack=None, no_trim=false))]
-pub(crate) fn sketch(
-    values: &Bound<'_, PyAny>,
+#[pyo3(signature = (values, k=Some(DEFAULT_K), *, seed=DEFAULT_SEED, keys="text", normalize="none", nulls=Vec::new(), distinct=false, counted=false, pack=None, hash="murmur3", group_by=None, output=None, **reading))]
+pub(crate) fn sketch<'py>(
+    values: &Bound<'py, PyAny>,
     k: Option<usize>,
     seed: u64,
     keys: &str,
@@ -43,22 +47,50 @@ pub(crate) fn sketch(
     distinct: bool,
     counted: bool,
     pack: Option<usize>,
-    no_trim: bool,
+    hash: &str,
+    group_by: Option<&Bound<'_, PyAny>>,
+    output: Option<PathBuf>,
+    reading: Option<&Reading<'_>>,
+) -> Result<Bound<'py, PyAny>> {
+    let mut reader = arguments::reader(hash, seed, keys, normalize, nulls)?;
+    arguments::set_reading(&mut reader.options, reading)?;
+    let Some(group_by) = group_by else {
+        if output.is_some() {
+            return Err(Error::parameter("output needs group_by; write one sketch's to_bytes()"));
+        }
+        let sketch = sketch_one(values, k, &reader, distinct, counted, pack)?;
+        return Ok(Bound::new(values.py(), sketch)?.into_any());
+    };
+    let mut sketching = Sketching::default();
+    sketching.keep = Some(k.map_or(Keep::All, Keep::Smallest));
+    sketching.hasher = Some(reader.hasher);
+    sketching.keys = Some(reader.keys);
+    sketching.normalization = Some(reader.options.normalization);
+    sketching.options = reader.options;
+    sketching.counted = counted;
+    sketching.distinct.extend(distinct.then_some(0));
+    let saving = Saving::new(sketching, pack.map_or(Form::Native, Form::Packed))?;
+    Ok(sketch_groups(values, group_by, &saving, output)?.into_any())
+}
+
+fn sketch_one(
+    values: &Bound<'_, PyAny>,
+    k: Option<usize>,
+    reader: &SetReader,
+    distinct: bool,
+    counted: bool,
+    pack: Option<usize>,
 ) -> Result<Sketch> {
-    let mut reader = arguments::reader(seed, keys, normalize, nulls)?;
-    reader.options.no_trim = no_trim;
     let k = pack.map(PackedSketch::k_for).transpose()?.or(k);
     let sketch = match counted {
         true if distinct || pack.is_some() => {
             return Err(Error::parameter("a counted sketch is neither distinct nor packed"));
         }
-        true => add_copies(
-            CountedSketch::new(k.unwrap_or(MAX_K), scheme_of(&reader))?,
-            values,
-            &reader,
-        )?
-        .into(),
-        false => build(values, k.map_or(Keep::All, Keep::Smallest), &reader, distinct)?,
+        true => {
+            add_copies(CountedSketch::new(k.unwrap_or(MAX_K), scheme_of(reader))?, values, reader)?
+                .into()
+        }
+        false => build(values, k.map_or(Keep::All, Keep::Smallest), reader, distinct)?,
     };
     Ok(Sketch(
         pack.map(|bytes| sketch.to_packed(bytes)).transpose()?.map_or(sketch, AnySketch::from),
@@ -162,7 +194,7 @@ impl Sketch {
 
     /// Sketches a file of lines or `table.csv:column` on all cores, or reads a saved sketch.
     #[staticmethod]
-    #[pyo3(signature = (path, k=None, *, seed=None, keys=None, normalize=None, nulls=Vec::new(), **reading))]
+    #[pyo3(signature = (path, k=None, *, seed=None, keys=None, normalize=None, nulls=Vec::new(), hash=None, **reading))]
     fn from_file(
         py: Python<'_>,
         path: PathBuf,
@@ -171,9 +203,10 @@ impl Sketch {
         keys: Option<&str>,
         normalize: Option<&str>,
         nulls: Vec<String>,
+        hash: Option<&str>,
         reading: Option<&Reading<'_>>,
     ) -> Result<Self> {
-        let mut sketching = arguments::sketching(k, false, seed, keys, normalize, nulls)?;
+        let mut sketching = arguments::sketching(k, hash, seed, keys, normalize, nulls)?;
         arguments::set_reading(&mut sketching.options, reading)?;
         let sets = on_all_cores(py, || sketching.read(&[Location::parse(path)]))?;
         report(py, &sketching.options, Vec::new())?;

@@ -22,6 +22,7 @@ from vesica._vesica import (
     GapSketch,
     MinHash,
     Overlap,
+    Plot,
     PostingsSketch,
     SetIndex,
     Sketch,
@@ -35,6 +36,7 @@ from vesica._vesica import (
     rules,
     size,
     sketch,
+    values,
 )
 
 __version__ = version("vesica")
@@ -51,6 +53,7 @@ __all__ = [
     "MismatchError",
     "Overlap",
     "ParameterError",
+    "Plot",
     "PostingsSketch",
     "SetIndex",
     "Sketch",
@@ -66,4 +69,5 @@ __all__ = [
     "rules",
     "size",
     "sketch",
+    "values",
 ]

@@ -8,6 +8,8 @@ _Values: TypeAlias = Iterable[Any]
 _Path: TypeAlias = str | PathLike[str]
 _Paths: TypeAlias = _Path | Sequence[_Path]
 _Keys: TypeAlias = Literal["text", "int"]
+_Hash: TypeAlias = Literal["murmur3", "fast"]
+_Set: TypeAlias = Sketch | _Values | _Path
 _Tokens: TypeAlias = Literal["words", "whitespace"]
 _Method: TypeAlias = Literal["blocks", "shifted"]
 _By: TypeAlias = Literal["containment", "jaccard", "overlap"]
@@ -25,6 +27,22 @@ class _Reading(TypedDict, total=False):
     quote: Literal["double", "none"] | None
     sheet: str | None
 
+class _Comparing(_Reading, total=False):
+    k: int | None
+    exact: bool
+    memory: int | str | None
+    hash: _Hash | None
+    seed: int | None
+    keys: _Keys | None
+    normalize: str | None
+    nulls: Sequence[str]
+
+@final
+class Plot:
+    def __new__(cls, svg: str) -> Self: ...
+    def save(self, path: _Path) -> None: ...
+    def _repr_svg_(self) -> str: ...
+
 @final
 class Estimate:
     def __new__(cls, estimate: float, low: float, high: float, exact: bool) -> Self: ...
@@ -36,6 +54,7 @@ class Estimate:
     def high(self) -> float: ...
     @property
     def exact(self) -> bool: ...
+    def _repr_html_(self) -> str: ...
     def __float__(self) -> float: ...
     def __contains__(self, value: float, /) -> bool: ...
 
@@ -52,6 +71,7 @@ class Sketch:
         keys: _Keys | None = None,
         normalize: str | None = None,
         nulls: Sequence[str] = ...,
+        hash: _Hash | None = None,
         **reading: Unpack[_Reading],
     ) -> Sketch: ...
     def to_bytes(self) -> bytes: ...
@@ -75,6 +95,8 @@ class Sketch:
 @final
 class Overlap:
     @property
+    def names(self) -> list[str]: ...
+    @property
     def sizes(self) -> list[Estimate]: ...
     @property
     def intersection(self) -> Estimate: ...
@@ -84,6 +106,8 @@ class Overlap:
     def jaccard(self) -> Estimate: ...
     @property
     def containment(self) -> list[Estimate]: ...
+    def plot(self) -> Plot: ...
+    def _repr_html_(self) -> str: ...
     def regions(self) -> Table: ...
     def to_table(self) -> Table: ...
     def to_pandas(self) -> Any: ...
@@ -161,6 +185,7 @@ class SetIndex:
         keys: _Keys = "text",
         normalize: str = "none",
         nulls: Sequence[str] = ...,
+        hash: _Hash = "murmur3",
         parts: _Parts | None = None,
         **reading: Unpack[_Reading],
     ) -> SetIndex: ...
@@ -243,6 +268,7 @@ class Corpus:
         method: _Method = "blocks",
         seed: int | None = None,
         confidence: float = 0.95,
+        plot: _Path | None = None,
     ) -> Estimate: ...
     def related(
         self,
@@ -260,6 +286,7 @@ class Corpus:
     ) -> Table: ...
     def info(self) -> dict[str, Any]: ...
 
+@overload
 def sketch(
     values: _Values,
     k: int | None = ...,
@@ -271,23 +298,61 @@ def sketch(
     distinct: bool = False,
     counted: bool = False,
     pack: int | None = None,
-    no_trim: bool = False,
+    hash: _Hash = "murmur3",
+    group_by: None = None,
+    output: None = None,
+    **reading: Unpack[_Reading],
 ) -> Sketch: ...
+@overload
+def sketch(
+    values: _Values | _Path,
+    k: int | None = ...,
+    *,
+    seed: int = ...,
+    keys: _Keys = "text",
+    normalize: str = "none",
+    nulls: Sequence[str] = ...,
+    distinct: bool = False,
+    counted: bool = False,
+    pack: int | None = None,
+    hash: _Hash = "murmur3",
+    group_by: str | _Values,
+    output: _Path | None = None,
+    **reading: Unpack[_Reading],
+) -> dict[str, Sketch]: ...
 def merge(sketches: Iterable[Sketch]) -> Sketch: ...
+@overload
 def overlap(
-    *sets: Sketch | _Values | _Path,
+    *sets: _Set,
     confidence: float = 0.95,
     universe: int | None = None,
     plain: bool = False,
-    k: int | None = None,
-    exact: bool = False,
-    seed: int | None = None,
-    keys: _Keys | None = None,
-    normalize: str | None = None,
-    nulls: Sequence[str] = ...,
-    **reading: Unpack[_Reading],
+    group_by: str | _Values | None = None,
+    pairs: Literal[False] = False,
+    plot: _Path | None = None,
+    **options: Unpack[_Comparing],
 ) -> Overlap: ...
-def count(expression: str, /, *, confidence: float = 0.95, **sets: Any) -> Estimate: ...
+@overload
+def overlap(
+    *sets: _Set,
+    confidence: float = 0.95,
+    universe: int | None = None,
+    plain: bool = False,
+    group_by: str | _Values | None = None,
+    pairs: Literal[True],
+    top: int | None = None,
+    threshold: float | str | None = None,
+    by: _By | None = None,
+    plot: _Path | None = None,
+    **options: Unpack[_Comparing],
+) -> Table: ...
+@overload
+def count(
+    expression: _Set, /, *, group_by: str | _Values, confidence: float = 0.95, **sets: Any
+) -> Table: ...
+@overload
+def count(expression: _Set, /, *, confidence: float = 0.95, **sets: Any) -> Estimate: ...
+def values(expression: _Set, /, **sets: Any) -> list[Any]: ...
 def size(
     error: float = 0.01,
     *,
@@ -309,6 +374,7 @@ def near(
     method: _Method = "blocks",
     seed: int | None = None,
     confidence: float = 0.95,
+    plot: _Path | None = None,
 ) -> Estimate: ...
 def joins(
     files: _Paths,
