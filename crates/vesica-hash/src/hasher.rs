@@ -73,7 +73,7 @@ impl Hasher {
         let (family, seed) = match self.0 {
             Function::Murmur3 { seed } => (Family::Murmur3, seed),
             Function::Rapid(rapid) => (Family::Rapid3, rapid.seed),
-            Function::SipHash13 { .. } => (Family::SipHash13, self.hash_bytes(b"")),
+            Function::SipHash13 { key } => (Family::SipHash13, siphash(&key, b"") >> 1),
         };
         Scheme { family, seed, keys: KeyType::Unknown, normalization: Normalization::NONE }
     }
@@ -126,6 +126,38 @@ impl Hasher {
             ),
             Function::SipHash13 { .. } => {
                 batch::keys::one_by_one(keys.into_iter(), |key| self.hash_bytes(key), take)
+            }
+        }
+    }
+
+    /// Fills `hashes` with those of the keys that `spans` mark in `bytes`, in no particular order.
+    /// This is the quickest way to hash text.
+    ///
+    /// ```
+    /// let hasher = vesica_hash::Hasher::default();
+    /// let mut hashes = [0];
+    /// hasher.hash_spans(b"green tea", &[[6, 9]], &mut hashes);
+    /// assert_eq!(hashes, [hasher.hash_bytes(b"tea")]);
+    /// ```
+    ///
+    /// # Panics
+    ///
+    /// If the slices differ in length, or a span is not within `bytes`.
+    pub fn hash_spans(&self, bytes: &[u8], spans: &[[usize; 2]], hashes: &mut [u64]) {
+        assert_eq!(spans.len(), hashes.len(), "each key needs one place for its hash");
+        let keys = spans.iter().map(|&[start, end]| &bytes[start..end]);
+        match self.0 {
+            Function::Murmur3 { seed } => {
+                batch::keys::murmur3_into(Backend::detect(), seed, keys, hashes)
+            }
+            Function::Rapid(rapid) => batch::keys::each_into(
+                keys,
+                #[inline(always)]
+                |key| rapid.hash(key) >> 1,
+                hashes,
+            ),
+            Function::SipHash13 { key: secret } => {
+                batch::keys::each_into(keys, |key| siphash(&secret, key) >> 1, hashes)
             }
         }
     }

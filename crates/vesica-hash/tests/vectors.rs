@@ -23,6 +23,31 @@ fn murmur3_passes_the_reference_verification() {
     assert_eq!(murmur3::hash128(&bytes, 0)[0] as u32, 0x6384_ba69);
 }
 
+/// These are from the `rapidhash` crate, which is tested against the reference in C++.
+#[test]
+fn the_fast_hash_is_frozen() {
+    let hasher = Hasher::fast(9001);
+    let text: Vec<u8> = (0..=255).collect();
+    let hashes = [0, 3, 7, 16, 48, 112, 256].map(|len| hasher.hash_bytes(&text[..len]));
+    assert_eq!(
+        hashes,
+        [
+            0x365a_55d5_15c3_cc68,
+            0x0f69_47c0_8c39_2f78,
+            0x3a8d_face_dd34_fa60,
+            0x2f0c_3015_769c_42bf,
+            0x4476_b89e_a7c4_4393,
+            0x6464_84e1_3581_367c,
+            0x2fe7_0a11_6503_0bbf
+        ]
+    );
+    assert_eq!(
+        [0, 1, -1].map(|key| hasher.hash_int(key)),
+        [0x28bc_4050_94e3_a3fb, 0x5675_05a2_a156_541d, 0x3bbd_364e_36a5_cda7]
+    );
+    assert_eq!(hasher.scheme().to_bytes()[8], 3);
+}
+
 #[test]
 fn siphash13_matches_the_reference() {
     let hasher = Hasher::siphash13(std::array::from_fn(|i| i as u8));
@@ -72,5 +97,10 @@ fn a_batch_gives_the_hash_of_each_key() {
         expected.sort_unstable();
         hashes.sort_unstable();
         assert_eq!(hashes, expected, "{backend}");
+
+        let spans: Vec<_> = (0..300).map(|i| [i % 7, i % 7 + i % 50]).collect();
+        hasher.hash_spans(&text, &spans, &mut hashes);
+        hashes.sort_unstable();
+        assert_eq!(hashes, expected);
     }
 }

@@ -28,6 +28,42 @@ pub(crate) fn murmur3<K: AsRef<[u8]>>(
     }
 }
 
+/// The same into `hashes`, which has a place for each key.
+pub(crate) fn murmur3_into<'a>(
+    backend: Backend,
+    seed: u64,
+    keys: impl Iterator<Item = &'a [u8]>,
+    hashes: &mut [u64],
+) {
+    match backend.isa() {
+        Isa::Avx512 => {
+            let mut filled = 0;
+            murmur3(backend, seed, keys, |batch| {
+                hashes[filled..][..batch.len()].copy_from_slice(batch);
+                filled += batch.len();
+            });
+        }
+        Isa::Portable | Isa::Avx2 => each_into(
+            keys,
+            #[inline(always)]
+            |key| murmur3::hash128(key, seed)[0] >> 1,
+            hashes,
+        ),
+    }
+}
+
+/// Out of line, so that the loop has all the registers.
+#[inline(never)]
+pub(crate) fn each_into<'a>(
+    keys: impl Iterator<Item = &'a [u8]>,
+    hash: impl Fn(&[u8]) -> u64,
+    hashes: &mut [u64],
+) {
+    for (place, key) in hashes.iter_mut().zip(keys) {
+        *place = hash(key);
+    }
+}
+
 #[inline]
 pub(crate) fn one_by_one<K: AsRef<[u8]>>(
     keys: impl Iterator<Item = K>,

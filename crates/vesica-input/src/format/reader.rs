@@ -89,7 +89,9 @@ pub(crate) trait Chunk: Debug + Send + Sync + UnwindSafe + RefUnwindSafe {
 /// The cells of one column. Nulls may be left out.
 #[cfg_attr(not(feature = "parquet"), expect(dead_code))]
 pub(crate) enum Column<'a> {
-    /// The spans lie in these bytes, and hold no line end.
+    /// The spans lie in these bytes. None is empty, or holds white space.
+    Tidy(&'a [u8]),
+    /// They hold no line end.
     Line(&'a [u8]),
     /// They may hold any text.
     Text(&'a [u8]),

@@ -42,6 +42,7 @@ impl<'a> Keys<'a> {
         let (bytes, is_text, may_hold_returns) = match column {
             _ if !cleaner.is_plain() => return None,
             Column::Integers(values) => return Some(Self(Layout::Integers(values))),
+            Column::Tidy(bytes) => return Some(Self::spelled(bytes, spans)),
             Column::Line(bytes) => (bytes, true, false),
             Column::Text(bytes) => (bytes, true, memchr::memchr(b'\r', bytes).is_some()),
             Column::Binary(bytes) => (bytes, false, false),
@@ -134,7 +135,8 @@ impl<'a> Keys<'a> {
                 Ok::<(), Problem>(())
             })?,
             _ => self.in_steps(|bytes, spans| {
-                hasher.hash_keys(spans.iter().map(|&[start, end]| &bytes[start..end]), &mut *take);
+                hasher.hash_spans(bytes, spans, &mut hashes[..spans.len()]);
+                take(&hashes[..spans.len()]);
                 Ok::<(), Problem>(())
             })?,
         }

@@ -2,7 +2,7 @@
 
 use super::{
     reader::{Chunk, Column, Fault, Finish, Reader, Repeats, Request, Rows, Run, Span},
-    text::{Block, Blocks, line_spans},
+    text::{Block, Blocks, line_spans, tidy_line_spans},
 };
 use crate::{Error, stream::Origin};
 
@@ -40,6 +40,9 @@ impl Chunk for Lines {
 
     fn column(&self, _: usize, spans: &mut Vec<Span>) -> Option<Column<'_>> {
         let text = &self.0.text;
+        if tidy_line_spans(text, spans) {
+            return Some(Column::Tidy(text));
+        }
         line_spans(text).for_each(|span| spans.push(without_return(text, span)));
         Some(Column::Line(text))
     }

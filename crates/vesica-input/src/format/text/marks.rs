@@ -1,6 +1,6 @@
 //! Finding the bytes that give text its structure.
 
-use wide::u8x16;
+use wide::{i8x16, u8x16};
 
 /// Goes through the places of some bytes in one text, which each call is given.
 ///
@@ -57,4 +57,68 @@ pub(crate) fn line_spans(text: &[u8]) -> impl Iterator<Item = [usize; 2]> {
         #[inline(always)]
         move || marks.next(text).map(|end| [std::mem::replace(&mut start, end + 1), end]),
     )
+}
+
+/// Fills `spans`, which is empty, with the same for all lines, if no line is empty and every other
+/// byte is graphic ASCII. Ids mostly are, and need no further look. Otherwise it soon gives up.
+pub(crate) fn tidy_line_spans(text: &[u8], spans: &mut Vec<[usize; 2]>) -> bool {
+    /// Room is made for every byte of this many to end a line.
+    const STRETCH: usize = 1024;
+    let mut found = [[0; 2]; STRETCH];
+    for (number, stretch) in text.chunks(STRETCH).enumerate() {
+        let start = spans.last().map_or(0, |[_, end]| end + 1);
+        let Some(count) = find_tidy_lines(stretch, number * STRETCH, start, &mut found) else {
+            spans.clear();
+            return false;
+        };
+        spans.extend_from_slice(&found[..count]);
+    }
+    true
+}
+
+/// The lines that end in a stretch at `offset`, the first of which began at `start`. It returns how
+/// many there are. It is out of line so that its loop stays in registers.
+#[inline(never)]
+fn find_tidy_lines(
+    stretch: &[u8],
+    offset: usize,
+    mut start: usize,
+    spans: &mut [[usize; 2]],
+) -> Option<usize> {
+    let mut count = 0;
+    for (number, block) in stretch.chunks(64).enumerate() {
+        let mut mask = not_graphic(block);
+        while mask != 0 {
+            let at = mask.trailing_zeros() as usize;
+            let end = offset + 64 * number + at;
+            if block.get(at) != Some(&b'\n') || end == start {
+                return None;
+            }
+            spans[count] = [start, end];
+            count += 1;
+            start = end + 1;
+            mask &= mask - 1;
+        }
+    }
+    Some(count)
+}
+
+/// A bit for each of up to 64 bytes that is a space, is below one, or is past ASCII.
+#[inline(always)]
+fn not_graphic(block: &[u8]) -> u64 {
+    // As signed numbers, the bytes past ASCII are below a space too.
+    const FIRST_GRAPHIC: i8 = b'!' as i8;
+    let Some(block) = block.first_chunk::<64>() else {
+        return block
+            .iter()
+            .rev()
+            .fold(0, |mask, byte| mask << 1 | u64::from(byte.cast_signed() < FIRST_GRAPHIC));
+    };
+    let mut mask = 0;
+    for (index, &lanes) in block.as_chunks().0.iter().enumerate() {
+        let found =
+            wide::bytemuck::cast::<[u8; 16], i8x16>(lanes).simd_lt(i8x16::splat(FIRST_GRAPHIC));
+        mask |= u64::from(found.to_bitmask()) << (16 * index);
+    }
+    mask
 }

@@ -4,5 +4,5 @@ mod blocks;
 mod marks;
 
 pub(super) use blocks::{Block, Blocks, count_lines};
-pub(super) use marks::Marks;
 pub(crate) use marks::line_spans;
+pub(super) use marks::{Marks, tidy_line_spans};
