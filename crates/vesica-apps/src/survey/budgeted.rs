@@ -54,13 +54,14 @@ struct Reading<'a> {
     whole_up_to: usize,
 }
 
-/// Reads the inputs, and returns what was learnt of each.
+/// Reads the inputs into a `budget` of hashes, and returns what was learnt of each.
 pub(super) fn read(
     sketching: &Sketching,
     reader: &SetReader,
     inputs: &mut [Raw<'_>],
+    budget: usize,
 ) -> Result<Vec<Sampled>, Error> {
-    let whole_up_to = (BUDGET / inputs.len().max(1)).clamp(DEFAULT_K, MOST_WHOLE);
+    let whole_up_to = (budget / inputs.len().max(1)).clamp(DEFAULT_K, MOST_WHOLE);
     let reading = Reading { sketching, reader, whole_up_to };
     let sizes: Vec<_> = inputs.iter().map(Raw::bytes).collect();
     let mut sets: Vec<Option<Sampled>> = inputs.iter().map(|_| None).collect();

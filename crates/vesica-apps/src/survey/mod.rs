@@ -18,6 +18,8 @@ mod exact;
 mod known;
 mod lane;
 mod sampler;
+#[cfg(test)]
+mod tests;
 mod wholes;
 
 use std::ops::Range;
@@ -62,6 +64,10 @@ impl Sketching {
     ///
     /// Those of [`Sketching::read_sets`], and [`Error::Spill`].
     pub fn survey(&self, sets: &[Set<'_>]) -> Result<Noted<Survey>, Error> {
+        self.survey_within(sets, BUDGET)
+    }
+
+    fn survey_within(&self, sets: &[Set<'_>], budget: usize) -> Result<Noted<Survey>, Error> {
         let mut inputs = self.open(sets)?;
         if !inputs.saved.is_empty() || self.counted || matches!(self.keep, Some(Keep::Smallest(_)))
         {
@@ -71,7 +77,7 @@ impl Sketching {
         inputs.reader.hasher = self.passing_hasher();
         let (sketches, known) = match self.keep {
             Some(Keep::All) => self.read_everything(&mut inputs)?,
-            _ => self.read_within_budget(&mut inputs)?,
+            _ => self.read_within_budget(&mut inputs, budget)?,
         };
         let sets = inputs
             .raw
@@ -81,8 +87,12 @@ impl Sketching {
         Ok(Noted { result: Survey { sets: sets.collect(), known }, notes: inputs.notes })
     }
 
-    fn read_within_budget(&self, inputs: &mut Inputs<'_>) -> Result<(Vec<Sketch>, Known), Error> {
-        let sets = budgeted::read(self, &inputs.reader, &mut inputs.raw)?;
+    fn read_within_budget(
+        &self,
+        inputs: &mut Inputs<'_>,
+        budget: usize,
+    ) -> Result<(Vec<Sketch>, Known), Error> {
+        let sets = budgeted::read(self, &inputs.reader, &mut inputs.raw, budget)?;
         let is_known =
             sets.iter().all(|set| set.sketch.is_complete() || set.within_wholes.is_some());
         let (sketches, within) =

@@ -20,20 +20,54 @@ use crate::{Error, spill::lock};
 /// size is all but surely whole.
 const PILOT_MARGIN: usize = 8;
 
+const BLOCK: usize = 1024;
+/// The pilot settles at each of this many steps to its size, or the threshold would lag.
+const PILOT_STEPS: usize = 16;
+
 pub(super) struct Sampler {
-    /// It sees the hashes of the first partition.
-    pilot: Mutex<Builder>,
+    /// It sees the hashes of the first partition, and counts those since it last settled.
+    pilot: Mutex<(Builder, usize)>,
+    pilot_k: usize,
     threshold: AtomicU64,
     partitions: Vec<Mutex<Partition>>,
     /// The hashes that may wait, repeats included, before a partition drops its repeats.
     allowance: usize,
 }
 
+/// Its hashes lie in blocks of one size, so none is moved as it grows, and those of a partition that
+/// is dropped serve the others.
 #[derive(Default)]
 struct Partition {
-    hashes: Vec<u64>,
+    blocks: Vec<Vec<u64>>,
+    len: usize,
     /// How many it had when its repeats were last dropped.
     distinct: usize,
+}
+
+impl Partition {
+    fn extend(&mut self, mut hashes: &[u64]) {
+        self.len += hashes.len();
+        while !hashes.is_empty() {
+            // A small set should not pay for whole blocks.
+            let capacity = if self.blocks.is_empty() { 0 } else { BLOCK };
+            match self.blocks.last_mut().filter(|block| block.len() < BLOCK) {
+                Some(block) => {
+                    let (fitting, rest) = hashes.split_at(hashes.len().min(BLOCK - block.len()));
+                    block.extend_from_slice(fitting);
+                    hashes = rest;
+                }
+                None => self.blocks.push(Vec::with_capacity(capacity)),
+            }
+        }
+    }
+
+    /// Empties it, and returns its distinct hashes below `threshold`.
+    fn take_sorted(&mut self, threshold: u64, room: &mut Vec<u64>) -> Vec<u64> {
+        let mut hashes = std::mem::take(self).blocks.concat();
+        sort_distinct(&mut hashes, room);
+        hashes.truncate(hashes.partition_point(|&hash| hash < threshold));
+        hashes
+    }
 }
 
 impl Sampler {
@@ -42,7 +76,8 @@ impl Sampler {
         let share = whole_up_to / PARTITIONS;
         let pilot_k = share + PILOT_MARGIN * share.isqrt();
         Ok(Self {
-            pilot: Builder::new(pilot_k)?.into(),
+            pilot: (Builder::new(pilot_k)?, 0).into(),
+            pilot_k,
             threshold: HASH_LIMIT.into(),
             partitions: (0..PARTITIONS).map(|_| Mutex::default()).collect(),
             allowance: 2 * pilot_k * PARTITIONS,
@@ -61,26 +96,25 @@ impl Sampler {
         scheme: Scheme,
     ) -> Result<Sketch, Error> {
         lanes.into_iter().for_each(|mut lane| self.drain(&mut lane));
-        lock(&self.pilot).settle();
         self.follow_pilot();
         let threshold = self.threshold.into_inner();
-        let sort = |room: &mut Vec<u64>, partition: Mutex<Partition>| {
-            let mut hashes = std::mem::take(&mut lock(&partition).hashes);
-            sort_distinct(&mut hashes, room);
-            hashes.truncate(hashes.partition_point(|&hash| hash < threshold));
-            hashes
-        };
-        let sorted: Vec<_> = self.partitions.into_par_iter().map_init(Vec::new, sort).collect();
-        let mut hashes = Vec::with_capacity(sorted.iter().map(Vec::len).sum());
-        sorted.into_iter().for_each(|partition| hashes.extend(partition));
+        let mut hashes = Vec::with_capacity(self.allowance / 2);
+        // A few at a time, so that they are copied while they are still in the cache.
+        for partitions in self.partitions.chunks(4 * rayon::current_num_threads()) {
+            let sort = |room: &mut Vec<u64>, partition: &Mutex<Partition>| {
+                lock(partition).take_sorted(threshold, room)
+            };
+            let sorted: Vec<_> = partitions.par_iter().map_init(Vec::new, sort).collect();
+            sorted.into_iter().for_each(|partition| hashes.extend(partition));
+        }
+        hashes.shrink_to_fit();
         Ok(Sketch::from_hashes(scheme, threshold, hashes)?)
     }
 
     fn drain(&self, lane: &mut Lane) {
         lane.drain(|number, hashes, room| {
             if number == 0 {
-                lock(&self.pilot).add_hashes(hashes);
-                self.follow_pilot();
+                self.add_to_pilot(hashes);
             }
             let mut partition = lock(&self.partitions[number]);
             let threshold = self.threshold.load(Relaxed);
@@ -88,19 +122,35 @@ impl Sampler {
             if number >= in_use {
                 return;
             }
-            partition.hashes.extend_from_slice(hashes);
-            if partition.hashes.len() >= (self.allowance / in_use).max(2 * partition.distinct) {
-                partition.hashes.retain(|&hash| hash < threshold);
-                sort_distinct(&mut partition.hashes, room);
-                partition.distinct = partition.hashes.len();
+            partition.extend(hashes);
+            if partition.len >= (self.allowance / in_use).max(2 * partition.distinct) {
+                let distinct = partition.take_sorted(threshold, room);
+                partition.extend(&distinct);
+                partition.distinct = distinct.len();
             }
         });
     }
 
+    fn add_to_pilot(&self, hashes: &[u64]) {
+        let is_due = {
+            let (pilot, unsettled) = &mut *lock(&self.pilot);
+            pilot.add_hashes(hashes);
+            *unsettled += hashes.iter().filter(|&&hash| hash < pilot.threshold()).count();
+            *unsettled * PILOT_STEPS >= self.pilot_k
+        };
+        if is_due {
+            self.follow_pilot();
+        }
+    }
+
     /// Lowers the threshold, and frees the partitions above it.
     fn follow_pilot(&self) {
-        let threshold =
-            lock(&self.pilot).threshold().saturating_mul(PARTITIONS as u64).clamp(1, HASH_LIMIT);
+        let threshold = {
+            let (pilot, unsettled) = &mut *lock(&self.pilot);
+            pilot.settle();
+            *unsettled = 0;
+            pilot.threshold().saturating_mul(PARTITIONS as u64).clamp(1, HASH_LIMIT)
+        };
         let before = self.threshold.fetch_min(threshold, Relaxed);
         for number in partition_of(threshold) + 1..=partition_of(before) {
             *lock(&self.partitions[number]) = Partition::default();
