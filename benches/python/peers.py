@@ -49,24 +49,69 @@ def run(query: str) -> Any:
     return duckdb.sql(query).fetchall()[0]
 
 
-def duckdb_overlap(a: str, b: str) -> dict[str, float]:
+def duckdb_lines(path: str) -> str:
     import duckdb
 
-    def values(path: str) -> str:
-        options = "header = false, auto_detect = false, quote = '', columns = {'v': 'varchar'}"
-        return f"select v from read_csv('{path}', {options})"
+    duckdb.sql("set enable_progress_bar = false")
+    options = "header = false, auto_detect = false, quote = '', columns = {'v': 'varchar'}"
+    return f"select v from read_csv('{path}', {options})"
+
+
+def duckdb_exact(a: str, b: str) -> dict[str, float]:
+    query = f"select count(*) from ({duckdb_lines(a)} intersect {duckdb_lines(b)})"
+    seconds, row = timed(partial(run, query))
+    return {"seconds": seconds, "shared": row[0]}
+
+
+def duckdb_approximate(a: str, b: str) -> float:
+    """An intersection needs both sizes and the union's, which one pass over each file gives."""
+    query = (
+        "select approx_count_distinct(v) filter (side), "
+        "approx_count_distinct(v) filter (not side), approx_count_distinct(v) from "
+        f"(select v, true side from ({duckdb_lines(a)}) "
+        f"union all select v, false from ({duckdb_lines(b)}))"
+    )
+    return timed(partial(run, query))[0]
+
+
+def polars_exact(a: str, b: str) -> dict[str, float]:
+    """Both sizes and the union's, on hashed lines, which is what `--exact` compares too."""
+    import polars
+
+    def shared() -> int:
+        scans = [polars.scan_csv(path, has_header=False, quote_char=None) for path in (a, b)]
+        hashes = [scan.select(polars.first().hash()).collect().to_series() for scan in scans]
+        return sum(each.n_unique() for each in hashes) - polars.concat(hashes).n_unique()
+
+    seconds, count = timed(shared)
+    return {"seconds": seconds, "shared": count}
+
+
+def chdb_exact(a: str, b: str) -> dict[str, float]:
+    """The same in ClickHouse."""
+    import chdb
+
+    def lines(path: str, side: int) -> str:
+        return f"select cityHash64(line) h, {side} side from file('{path}', LineAsString)"
+
+    query = (
+        "select uniqExactIf(h, side = 0) + uniqExactIf(h, side = 1) - uniqExact(h) "
+        f"from ({lines(a, 0)} union all {lines(b, 1)})"
+    )
+    seconds, result = timed(partial(chdb.query, query))
+    return {"seconds": seconds, "shared": int(str(result))}
+
+
+def duckdb_groups(folder: str, rows: int, groups: int) -> float:
+    """Writes a table of visits, and times writing the number of users of each page, in order."""
+    import duckdb
 
     duckdb.sql("set enable_progress_bar = false")
-    exact, shared = timed(lambda: run(f"select count(*) from ({values(a)} intersect {values(b)})"))
-    # An intersection needs both sizes and the union's, which one pass over each file gives.
-    approximate, _ = timed(
-        lambda: run(
-            "select approx_count_distinct(v) filter (side), "
-            "approx_count_distinct(v) filter (not side), approx_count_distinct(v) from "
-            f"(select v, true side from ({values(a)}) union all select v, false from ({values(b)}))"
-        )
-    )
-    return {"exact": exact, "approximate": approximate, "shared": shared[0]}
+    columns = f"printf('user-%08x', hash(i) % {rows // 2}) \"user\", 'p' || hash(-i) % {groups} page"
+    visits, counts = Path(folder) / "visits.csv", Path(folder) / "theirs.csv"
+    duckdb.sql(f"copy (select {columns} from range({rows}) t(i)) to '{visits}'")
+    query = f"select page, count(distinct \"user\") from '{visits}' group by page order by page"
+    return timed(partial(duckdb.sql, f"copy ({query}) to '{counts}'"))[0]
 
 
 def write_tables(folder: str, rows: int, words: int) -> None:

@@ -117,6 +117,12 @@ impl Bench {
         )
     }
 
+    /// The seconds of one run of such a script.
+    pub(crate) fn time_shell(&self, script: &str) -> Result<f64> {
+        let start = Instant::now();
+        self.shell(script).map(|_| start.elapsed().as_secs_f64())
+    }
+
     /// Calls a function of `python/peers.py`, which times itself.
     pub(crate) fn python(&self, function: &str, arguments: Value) -> Result<Value> {
         self.peer(function, arguments)?.ask()

@@ -6,6 +6,7 @@ mod gaps;
 mod growth;
 mod itemsets;
 mod joins;
+mod many;
 mod process;
 mod python;
 mod scale;
@@ -18,6 +19,7 @@ mod terms;
 pub(crate) const SUITES: &[crate::Suite] = &[
     ("sketch", sketch::run),
     ("process", process::run),
+    ("many", many::run),
     ("tables", tables::run),
     ("search", search::run),
     ("scale", scale::run),

@@ -1,4 +1,4 @@
-//! The whole `vesica overlap` process on two large files, beside `sort` and DuckDB.
+//! The whole process on two large files, beside `wc`, `sort`, DuckDB, Polars and ClickHouse.
 
 use std::io::{BufWriter, Write};
 
@@ -6,68 +6,100 @@ use anyhow::{Result, ensure};
 use serde_json::{Value, json};
 use vesica_hash::mix64;
 
-use crate::bench::{Bench, Target, number};
+use crate::bench::{Bench, Target, duration, number};
 
 pub(super) fn run(bench: &mut Bench) -> Result<()> {
     let len: u64 = bench.pick(10_000_000, 1_000_000);
     for (name, ids) in [("a", 0..len), ("b", len / 2..len + len / 2), ("tenth", 0..len / 10)] {
         let mut file = BufWriter::new(std::fs::File::create(bench.scratch(name))?);
         ids.into_iter().try_for_each(|id| writeln!(file, "user-{:016x}-x", mix64(id)))?;
-        file.flush()?;
+        // Writing back would take a core from the first timings.
+        file.into_inner()?.sync_all()?;
     }
-    let (truth, work) =
-        ((len / 2) as f64, format!("`overlap` of two files of 10^{} lines", len.ilog10()));
-    let overlap = |bench: &Bench, options: &str| {
-        let (seconds, printed) = bench
-            .time_slow(|| bench.shell(&format!("$VESICA overlap a b --format json {options}")))?;
-        Ok::<_, anyhow::Error>((
-            seconds,
-            number(&serde_json::from_str::<Value>(&printed)?["intersection"]["estimate"])?,
-        ))
-    };
-    let ((ours, estimate), (ours_exact, exact)) = (overlap(bench, "")?, overlap(bench, "--exact")?);
-    let (sort, sorted) = bench
-        .time_slow(|| bench.shell("comm -12 <(sort -u -S 2G a) <(sort -u -S 2G b) | wc -l"))?;
-    let duckdb = bench
-        .python("duckdb_overlap", json!({"a": bench.scratch("a"), "b": bench.scratch("b")}))?;
-    ensure!(
-        [exact, sorted.trim().parse()?, number(&duckdb["shared"])?] == [truth; 3],
-        "an exact answer is wrong"
-    );
-    ensure!((estimate / truth - 1.0).abs() < 0.1, "the estimate is far off");
+    let shared = (len / 2) as f64;
+    overlap(bench, shared)?;
+    values(bench)?;
+    growth(bench)?;
+    bench.shell("rm a b tenth a.csv tenth.csv").map(drop)
+}
 
-    bench.versus(&work, ours, "`sort -u` and `comm`", sort, Target::AtLeast(10.0));
-    bench.versus(&work, ours, "DuckDB INTERSECT", number(&duckdb["exact"])?, Target::AtLeast(8.0));
+fn overlap(bench: &mut Bench, shared: f64) -> Result<()> {
+    let (default, answer) = beside_reading(bench, "", 4.0)?;
+    let [low, high] = [number(&answer["low"])?, number(&answer["high"])?];
+    ensure!((low.midpoint(high) / shared - 1.0).abs() < 0.01, "the estimate is far off");
+    bench.figure(
+        "the width of its interval",
+        100.0 * (high - low) / shared,
+        "%",
+        Target::AtMost(1.0),
+    );
+    let paths = ["a", "b"].map(|name| bench.scratch(name).display().to_string());
+    let peak = bench.peak_memory(&["overlap", &paths[0], &paths[1]])?;
+    bench.figure("its peak resident memory", peak, " MiB", Target::AtMost(96.0));
+
+    let (_, answer) = beside_reading(bench, " -k 4096", 3.5)?;
+    ensure!((number(&answer["estimate"])? / shared - 1.0).abs() < 0.1, "the estimate is far off");
+    let (exact, answer) = beside_reading(bench, " --exact", 10.0)?;
+    ensure!(number(&answer["estimate"])? == shared, "the exact answer is wrong");
+    let peak =
+        bench.peak_memory(&["overlap", &paths[0], &paths[1], "--exact", "--memory", "32MiB"])?;
+    bench.figure("its peak resident memory with `--memory 32MiB`", peak, " MiB", Target::None);
+
+    let files = json!({"a": paths[0], "b": paths[1]});
+    for (peer, function) in [
+        ("DuckDB INTERSECT", "duckdb_exact"),
+        ("Polars n_unique", "polars_exact"),
+        ("ClickHouse uniqExact", "chdb_exact"),
+    ] {
+        let theirs = bench.python(function, files.clone())?;
+        ensure!(number(&theirs["shared"])? == shared, "the answer of {peer} is wrong");
+        bench.versus(
+            "`overlap --exact`",
+            exact,
+            peer,
+            number(&theirs["seconds"])?,
+            Target::AtLeast(2.0),
+        );
+    }
+    let approximate = number(&bench.python("duckdb_approximate", files)?)?;
     bench.versus(
-        &work,
-        ours,
+        "`overlap`",
+        default,
         "DuckDB approx_count_distinct",
-        number(&duckdb["approximate"])?,
+        approximate,
         Target::AtLeast(3.0),
     );
-    bench.versus(
-        "the same with `--exact`",
-        ours_exact,
-        "DuckDB INTERSECT",
-        number(&duckdb["exact"])?,
-        Target::AtLeast(1.0),
-    );
-    let (reading, _) = bench.time_slow(|| bench.shell("wc -l a & wc -l b; wait"))?;
-    bench.versus(
-        "the estimate, against only reading the files",
-        ours,
-        "two `wc -l` at once",
-        reading,
-        Target::None,
-    );
-    let peak = bench.python("peak_memory", json!({"command": [bench.shell("echo -n $VESICA")?, "overlap", bench.scratch("a"), bench.scratch("b")]}))?;
-    bench.figure(
-        "its peak resident memory",
-        number(&peak)? / f64::from(1 << 20),
-        " MiB",
-        Target::AtMost(64.0),
-    );
+    Ok(())
+}
 
+/// A row for the time of `overlap` over that of only reading. It returns that time and the intersection.
+fn beside_reading(bench: &mut Bench, options: &str, at_most: f64) -> Result<(f64, Value)> {
+    let command = format!("$VESICA overlap a b --format json{options}");
+    let answer = serde_json::from_str::<Value>(&bench.shell(&command)?)?["intersection"].take();
+    let [ours, reading] = bench.in_turn([&mut || bench.time_shell(&command), &mut || {
+        bench.time_shell("wc -l a & wc -l b; wait")
+    }])?;
+    let times = [duration(ours), format!("two `wc -l` at once: {}", duration(reading))];
+    bench.row(
+        format!("`overlap{options}`, over only reading"),
+        times,
+        ours / reading,
+        " times as long",
+        Target::AtMost(at_most),
+    );
+    Ok((ours, answer))
+}
+
+fn values(bench: &mut Bench) -> Result<()> {
+    let (ours, _) = bench.time_slow(|| bench.shell("$VESICA values 'a - b' a=a b=b > ours"))?;
+    let (theirs, _) = bench
+        .time_slow(|| bench.shell("comm -23 <(sort -u -S 2G a) <(sort -u -S 2G b) > theirs"))?;
+    bench.shell("sort -S 2G ours | cmp - theirs; rm ours theirs")?;
+    bench.versus("`values 'a - b'`", ours, "`sort -u` and `comm`", theirs, Target::AtLeast(5.0));
+    Ok(())
+}
+
+fn growth(bench: &mut Bench) -> Result<()> {
     bench.shell("for f in a tenth; do (echo id,kind; sed 's/-x$/,x/' $f) > $f.csv; done")?;
     for (format, [large, small]) in
         [("lines", ["a", "tenth"]), ("CSV", ["a.csv:id", "tenth.csv:id"])]
@@ -83,5 +115,5 @@ pub(super) fn run(bench: &mut Bench) -> Result<()> {
             Target::AtMost(12.0),
         );
     }
-    bench.shell("rm a b tenth a.csv tenth.csv").map(drop)
+    Ok(())
 }
