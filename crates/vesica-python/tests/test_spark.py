@@ -125,6 +125,13 @@ def test_keys_and_groups_are_the_same_in_every_time_zone(spark, tmp_path, zone):
     spark.conf.unset("spark.sql.session.timeZone")
 
 
+def test_a_table_of_groups_reads_back_by_group(spark, tmp_path):
+    frame = spark.range(900).withColumn("day", functions.expr("id % 3"))
+    vesica.spark.sketch_by_group(frame, "day", "id").write.parquet(str(tmp_path / "days"))
+    sizes = vesica.count(tmp_path / "days:sketch", group_by="day").to_dict()
+    assert (sizes["group"], sizes["size"]) == (["0", "1", "2"], [300] * 3)
+
+
 def test_sparks_own_theta_sketches_can_be_matched(spark):
     rows = [(f" {i}", b" \t" + bytes([i]), i / 7, i) for i in range(200)]
     frame = spark.createDataFrame(rows, "text string, bytes binary, fraction double, whole long")

@@ -3,11 +3,14 @@
 mod docs;
 mod faults;
 mod fixtures;
+mod groups;
+mod overlaps;
 mod search;
 mod sets;
 mod stored;
 mod tables;
 mod text;
+mod values;
 
 use std::{
     fmt::Display,
