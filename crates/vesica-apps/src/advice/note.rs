@@ -110,6 +110,11 @@ pub enum Note {
         /// The most that one would hold.
         shared_if_folded: usize,
     },
+    /// A limit on memory was given for work that cannot spill.
+    #[error(
+        "every hash is kept in memory here, whatever the limit: groups and sketches do not spill"
+    )]
+    CannotSpill,
     /// An input holds many sketches.
     #[error("{set}: read as the union of its {sketches} sketches")]
     UnionOfSketches {
@@ -200,6 +205,7 @@ impl Note {
             | Self::RoundedDifferently { .. }
             | Self::UuidsAsBytes { .. }
             | Self::UnionOfSketches { .. }
+            | Self::CannotSpill
             | Self::TooManySetsToFit
             | Self::TooManyWordsToFit
             | Self::NotInCorpus(_)

@@ -73,7 +73,10 @@ impl Sketching {
             }
         };
         let samples = Samples::Hashes { shards: sampler.finish(), scheme: scheme_of(reader), k };
-        Ok(Noted { result: Groups::new(name, columns, samples), notes: Vec::new() })
+        Ok(Noted {
+            result: Groups::new(name, columns, samples),
+            notes: Vec::from_iter(self.note_on_memory()),
+        })
     }
 
     fn merge_groups(&self, location: &Location, saved: Saved) -> Result<Noted<Groups>, Error> {

@@ -128,6 +128,7 @@ impl Sketching {
             let samples = sets.iter().filter(|(_, set)| set.sketch.rate() < 1.0);
             notes.extend(samples.map(|(_, set)| Note::SampleIsNotExact(set.name.clone())));
         }
+        notes.extend(self.note_on_memory().filter(|_| !raw.is_empty()));
         let sketches = map_inputs(&mut raw, |raw| self.sketch_raw(raw, &reader, keep, |_| ()))?;
         for (raw, sketch) in raw.into_iter().zip(sketches) {
             sets.push((raw.place, SketchedSet::of_raw(raw, sketch)));
@@ -192,6 +193,11 @@ impl Sketching {
             (AnySketch::Counted(sketch), Some(Keep::Smallest(k))) => Some(sketch.with_k(k)?.into()),
             _ => None,
         })
+    }
+
+    /// What to say where everything is kept, and nothing can be spilled.
+    pub(crate) fn note_on_memory(&self) -> Option<Note> {
+        (self.keep == Some(Keep::All) && self.memory.is_some()).then_some(Note::CannotSpill)
     }
 
     /// The hash for an answer of which nothing is stored.

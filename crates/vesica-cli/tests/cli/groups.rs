@@ -68,6 +68,7 @@ fn odd_groups_are_kept_and_odd_requests_are_refused() {
         sandbox.ok("count t.csv:user --group-by team"),
         "group  size\n          1\nblue      0\nred       2\n"
     );
+    sandbox.notes("count t.csv:user --group-by team --exact --memory 1MiB", "do not spill");
     sandbox.fails("count t.csv:user --group-by day", 1, "no column \"day\"");
     sandbox.fails("sketch t.csv:user --group-by team -o t.sketch", 2, ".parquet");
     sandbox.fails("sketch t.csv:user --group-by team -o t.csv", 2, "one of the inputs");
