@@ -17,6 +17,8 @@ const SMALLEST_NUMBERED_CELL: f64 = 44.0;
 /// The width of a character, as a share of its size.
 const CHARACTER: f64 = 0.6;
 const LEGEND_STEPS: u32 = 20;
+/// No shade of blue, so that it is not read as a value.
+const DIAGONAL: &str = "#f3e3cf";
 const DARKEST: [f64; 3] = [8.0, 48.0, 107.0];
 
 pub(super) fn heat_map(pairs: &Pairs<'_>) -> Result<Svg, Error> {
@@ -44,7 +46,7 @@ pub(super) fn heat_map(pairs: &Pairs<'_>) -> Result<Svg, Error> {
         for (column, others) in rows.iter().enumerate() {
             let x = left + cell * column as f64;
             let Some(mean) = mean_likeness(&likeness, sets, others) else {
-                svg.rect([x, y], [cell; 2], PALE);
+                svg.rect([x, y], [cell; 2], DIAGONAL);
                 continue;
             };
             if mean > 0.0 {
