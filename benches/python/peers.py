@@ -107,7 +107,9 @@ def duckdb_groups(folder: str, rows: int, groups: int) -> float:
     import duckdb
 
     duckdb.sql("set enable_progress_bar = false")
-    columns = f"printf('user-%08x', hash(i) % {rows // 2}) \"user\", 'p' || hash(-i) % {groups} page"
+    columns = (
+        f"printf('user-%08x', hash(i) % {rows // 2}) \"user\", 'p' || hash(-i) % {groups} page"
+    )
     visits, counts = Path(folder) / "visits.csv", Path(folder) / "theirs.csv"
     duckdb.sql(f"copy (select {columns} from range({rows}) t(i)) to '{visits}'")
     query = f"select page, count(distinct \"user\") from '{visits}' group by page order by page"

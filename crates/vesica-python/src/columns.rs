@@ -49,9 +49,9 @@ impl Column {
         &self,
         mut visit: impl FnMut(Cell<'_>),
     ) -> std::result::Result<(), Problem> {
-        self.chunks
-            .iter()
-            .try_for_each(|chunk| Ok(ArrowColumn::new(chunk, &self.field)?.for_each(&mut visit)))
+        self.chunks.iter().try_for_each(|chunk| {
+            ArrowColumn::new(chunk, &self.field).map(|column| column.for_each(&mut visit))
+        })
     }
 
     pub(crate) fn keys<E>(

@@ -13,7 +13,9 @@ import vesica
 @pytest.fixture
 def visits(command):
     random = numpy.random.default_rng(2)
-    frame = pandas.DataFrame({"day": random.integers(5, size=30_000), "user": random.zipf(1.1, 30_000)})
+    frame = pandas.DataFrame(
+        {"day": random.integers(5, size=30_000), "user": random.zipf(1.1, 30_000)}
+    )
     frame.to_csv("visits.csv", index=False)
     return frame
 
@@ -68,7 +70,10 @@ def test_a_table_of_sketches_is_the_commands(command, visits):
 
 def test_values_are_listed_in_order():
     assert vesica.values("a - b", a=[3, "x", b"\xff", 1, 3], b=iter([1])) == ["3", "x", b"\xff"]
-    assert vesica.values("a | b", a=["X"], b=["x", "y", "z"], normalize="case", limit=2) == ["x", "y"]
+    assert vesica.values("a | b", a=["X"], b=["x", "y", "z"], normalize="case", limit=2) == [
+        "x",
+        "y",
+    ]
     with pytest.raises(vesica.InputError, match="saved sketch"):
         vesica.values("a", a=vesica.sketch([1]))
 

@@ -22,7 +22,10 @@ COLUMNS = {
     "float": (pyarrow.float32(), [(numpy.float32(0.1), "0.1"), (numpy.float32(2), "2")]),
     "double": (pyarrow.float64(), [(42.0, "42"), (-0.0, "0"), (1e-7, "0.0000001")]),
     "decimal": (pyarrow.decimal128(10, 2), [(Decimal("9.10"), "9.1"), (Decimal("-300"), "-300")]),
-    "date": (pyarrow.date32(), [(date(2024, 2, 29), "2024-02-29"), (date(1969, 1, 2), "1969-01-02")]),
+    "date": (
+        pyarrow.date32(),
+        [(date(2024, 2, 29), "2024-02-29"), (date(1969, 1, 2), "1969-01-02")],
+    ),
     "moment": (
         pyarrow.timestamp("us"),
         [
@@ -37,7 +40,10 @@ COLUMNS = {
             (datetime(2024, 7, 1, tzinfo=UTC), "2024-07-01"),
         ],
     ),
-    "time": (pyarrow.time32("ms"), [(time(13, 5, 0, 500_000), "13:05:00.5"), (time(1), "01:00:00")]),
+    "time": (
+        pyarrow.time32("ms"),
+        [(time(13, 5, 0, 500_000), "13:05:00.5"), (time(1), "01:00:00")],
+    ),
     "duration": (
         pyarrow.duration("us"),
         [(timedelta(hours=30), "30:00:00"), (timedelta(seconds=1.5), "00:00:01.5")],

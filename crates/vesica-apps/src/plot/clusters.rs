@@ -26,12 +26,11 @@ pub(super) fn order(likeness: &[Vec<f32>]) -> Vec<usize> {
         chain.pop();
         let [kept, merged] = [last.min(nearest), last.max(nearest)];
         let weights = [kept, merged].map(|cluster| clusters[cluster].len() as f32);
-        for other in 0..clusters.len() {
-            let mean = (weights[0] * between[kept][other] + weights[1] * between[merged][other])
-                / (weights[0] + weights[1]);
-            between[kept][other] = mean;
-            between[other][kept] = mean;
-        }
+        let mean =
+            |(a, b): (&f32, &f32)| (weights[0] * a + weights[1] * b) / (weights[0] + weights[1]);
+        let means: Vec<f32> = between[kept].iter().zip(&between[merged]).map(mean).collect();
+        between.iter_mut().zip(&means).for_each(|(row, &mean)| row[kept] = mean);
+        between[kept] = means;
         let second = std::mem::take(&mut clusters[merged]);
         join(&mut clusters[kept], second, likeness);
     }

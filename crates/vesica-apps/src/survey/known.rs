@@ -66,14 +66,17 @@ impl Survey {
 
     /// The same, one slice after another.
     pub(crate) fn for_each_known(&self, mut visit: impl FnMut(&[&[u64]])) -> Result<(), Error> {
-        let slices = match self.known {
-            Known::WithinWholes(_) => vec![0..u64::MAX],
-            Known::Nothing | Known::Everything(_) => self.slices(),
-        };
         let mut room = Vec::new();
-        slices
-            .iter()
-            .try_for_each(|range| self.with_slice(range, &mut room, |lists| Ok(visit(lists))))
+        let mut visit_slice = |range: &Range<u64>| {
+            self.with_slice(range, &mut room, |lists| {
+                visit(lists);
+                Ok(())
+            })
+        };
+        match self.known {
+            Known::WithinWholes(_) => visit_slice(&(0..u64::MAX)),
+            Known::Nothing | Known::Everything(_) => self.slices().iter().try_for_each(visit_slice),
+        }
     }
 
     fn slices(&self) -> Vec<Range<u64>> {

@@ -61,7 +61,8 @@ fn what_a_whole_set_shares_is_exact_in_any_order_and_through_pipes() {
             assert!(!count("small ^ large").exact);
             let pairs = comparison.pairs_in(&survey).unwrap().result;
             let check = |pair: crate::overlap::Pair<'_>| {
-                Ok::<_, Error>(assert_eq!(pair.overlap.intersection, venn.intersection))
+                assert_eq!(pair.overlap.intersection, venn.intersection);
+                Ok::<_, Error>(())
             };
             pairs.for_each(&Selection::default(), check).unwrap();
         }

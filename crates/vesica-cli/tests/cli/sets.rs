@@ -33,10 +33,16 @@ fn small_sets_are_exact_in_every_format() {
 #[test]
 fn large_sets_are_covered() {
     let sandbox = large();
-    assert_covers(&sandbox.json("overlap a b --confidence 0.999")["intersection"], 40_000.0);
+    assert_covers(
+        &sandbox.json("overlap a b -k 4096 --confidence 0.999")["intersection"],
+        40_000.0,
+    );
     assert_eq!(sandbox.json("overlap a b --exact")["intersection"], exact(40_000));
-    assert_eq!(sandbox.json("overlap a b --distinct=2")["sets"][1]["size"], exact(100_000));
-    assert_covers(&sandbox.json("count '(a | b) - c' a=a b=b c=c --confidence 0.999"), 90_000.0);
+    assert_eq!(sandbox.json("overlap a b -k 4096 --distinct=2")["sets"][1]["size"], exact(100_000));
+    assert_covers(
+        &sandbox.json("count '(a | b) - c' a=a b=b c=c -k 4096 --confidence 0.999"),
+        90_000.0,
+    );
 
     sandbox.fails("overlap a b --universe 120000", 1, "universe");
 
@@ -53,10 +59,10 @@ fn large_sets_are_covered() {
 fn a_thin_sample_is_said_to_be_thin() {
     let sandbox = large();
     sandbox.lines("few", 0..20);
-    let shared = &sandbox.json("overlap few a")["intersection"];
+    let shared = &sandbox.json("overlap few a -k 4096")["intersection"];
     assert_covers(shared, 20.0);
     assert_eq!(shared["high"], 20);
-    assert!(sandbox.ok("overlap few a").contains("too thin"));
+    assert!(sandbox.ok("overlap few a -k 4096").contains("too thin"));
 }
 
 #[test]

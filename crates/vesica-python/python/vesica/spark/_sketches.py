@@ -89,7 +89,8 @@ def _blank(options: dict[str, Any]) -> vesica.Sketch:
     """An empty sketch. Making it checks the options before any task starts."""
     if options.get("distinct"):
         raise vesica.ParameterError("a merge forgets sizes; call with_size on the result instead")
-    return vesica.sketch([], **_unpacked(options))
+    blank: vesica.Sketch = vesica.sketch([], **_unpacked(options))
+    return blank
 
 
 def _unpacked(options: dict[str, Any]) -> dict[str, Any]:
