@@ -21,6 +21,20 @@ fn rows(location: &Location, options: &Options) -> Option<Vec<Vec<u8>>> {
     read.ok().map(|()| values)
 }
 
+/// The quick way through a column gives the values that its rows do.
+fn check_keys(location: &Location, options: &Options) {
+    let open = || Records::open(location, options);
+    let Ok(mut by_row) = open().and_then(Records::into_values) else { return };
+    let parts = open().unwrap().fold_keys(Vec::new, |all, keys| {
+        keys.for_each(|key| all.push(key.to_vec()));
+        Ok(())
+    });
+    let mut quick = parts.unwrap().concat();
+    quick.sort_unstable();
+    by_row.sort_unstable();
+    assert_eq!(quick, by_row);
+}
+
 fuzz_target!(|input: &[u8]| {
     let Some((&flags, bytes)) = input.split_first() else { return };
     let folder = tempfile::tempdir().unwrap();
@@ -31,7 +45,11 @@ fuzz_target!(|input: &[u8]| {
     options.normalization = if flags & 8 == 0 { Normalization::NONE } else { Normalization::ALL };
     (options.no_header, options.skip_rows) = (flags & 16 != 0, (flags & 32 != 0).then_some(1));
 
+    options.no_trim = flags & 64 != 0;
+    options.quote = (flags & 128 != 0).then_some(Quote::None);
+
     std::fs::write(&path, bytes).unwrap();
+    check_keys(&location, &options);
     let plain = rows(&location, &options);
     _ = Baskets::read(&location, &BasketLayout::Guess, &options);
     // A file without a known extension is told from its raw bytes, and NUL may itself mean UTF-16.
