@@ -29,8 +29,8 @@ pub use source::{Location, Parts, Source, Sources};
 #[cfg(feature = "arrow")]
 pub use value::ArrowColumn;
 pub use value::{
-    Cleaner, KeyBuffer, Keys, Tokens, key_parts, parse_integer, parse_timestamp, spell_decimal,
-    spell_float, spell_timestamp,
+    Cleaner, KeyBuffer, Keys, Tokens, key_of_parts, key_parts, parse_integer, parse_timestamp,
+    spell_decimal, spell_float, spell_timestamp,
 };
 pub use vesica_hash::{Hasher, KeyType, Normalization, ParseError};
 pub use view::{

@@ -1,6 +1,6 @@
 //! `overlap`, `count` and `values`: from their keyword arguments to a survey or to groups.
 
-use std::{borrow::Cow, path::PathBuf};
+use std::{borrow::Cow, num::NonZeroUsize, path::PathBuf};
 
 use pyo3::{
     exceptions::PyTypeError,
@@ -41,7 +41,7 @@ struct Request {
 
 impl Request {
     /// Takes its own keywords out of `keywords`, and leaves the rest.
-    fn new(keywords: &Reading<'_>) -> Result<Self> {
+    fn new(keywords: &Reading<'_>, sets: usize) -> Result<Self> {
         let mut request = Self::default();
         if keywords.is_empty() {
             return Ok(request);
@@ -55,6 +55,12 @@ impl Request {
         sketching.normalization = arguments::optional(&take("normalize")?, as_typed)?;
         sketching.options.nulls = take("nulls")?.extract::<Option<_>>()?.unwrap_or_default();
         sketching.memory = arguments::optional(&take("memory")?, arguments::bytes)?;
+        let distinct = take("distinct")?;
+        sketching.distinct = match distinct.extract::<Vec<NonZeroUsize>>() {
+            Ok(places) => places.iter().map(|place| place.get() - 1).collect(),
+            Err(_) => (0..if distinct.extract::<Option<bool>>()? == Some(true) { sets } else { 0 })
+                .collect(),
+        };
         comparison.universe = take("universe")?.extract()?;
         *headless = arguments::take_headless(Some(keywords))?;
         for name in arguments::READING {
@@ -67,9 +73,9 @@ impl Request {
     }
 
     /// The same where no other keyword is allowed.
-    fn strict(keywords: Option<Reading<'_>>) -> Result<Self> {
+    fn strict(keywords: Option<Reading<'_>>, sets: usize) -> Result<Self> {
         let Some(keywords) = keywords else { return Ok(Self::default()) };
-        let request = Self::new(&keywords)?;
+        let request = Self::new(&keywords, sets)?;
         match keywords.keys().iter().next() {
             Some(name) => {
                 Err(PyTypeError::new_err(format!("got an unexpected keyword argument '{name}'"))
@@ -151,7 +157,8 @@ pub(crate) fn overlap<'py>(
     options: Option<Reading<'_>>,
 ) -> Result<Object<'py>> {
     let py = sets.py();
-    let mut request = Request::strict(options)?;
+    let (names, sets) = named(sets)?;
+    let mut request = Request::strict(options, sets.len())?;
     request.comparison.confidence = Confidence::new(confidence)?;
     request.comparison.universe = universe;
     if plain {
@@ -159,7 +166,6 @@ pub(crate) fn overlap<'py>(
     }
     plot.iter().try_for_each(|path| Svg::check_name(path))?;
     let comparison = request.comparison;
-    let (names, sets) = named(sets)?;
     let grouped = match (group_by, &sets[..]) {
         (None, _) => None,
         (Some(group_by), [values]) => Some(request.groups(values, group_by)?.to_survey()?),
@@ -219,7 +225,7 @@ pub(crate) fn count<'py>(
     let (expression, sets) = bind(expression, &keywords)?;
     let group_by = keywords.call_method1("pop", ("group_by", None::<bool>))?;
     // Sets that the expression does not use may be among what is left.
-    let mut request = Request::new(&keywords)?;
+    let mut request = Request::new(&keywords, sets.len())?;
     request.comparison.confidence = Confidence::new(confidence)?;
     let comparison = request.comparison;
 
@@ -243,7 +249,7 @@ pub(crate) fn count<'py>(
 
 /// The values of an expression, or of one set, each once, in order of first appearance.
 ///
-/// They are keys: text, or bytes if they are not UTF-8, or tuples for a file's key of several
+/// They are keys: text, or bytes if they are not UTF-8, or tuples for a key of several
 /// columns. `limit`, `memory`, `normalize`, `nulls` and the options on reading are the command's.
 #[pyfunction]
 #[pyo3(signature = (expression, /, **sets))]
@@ -256,7 +262,7 @@ pub(crate) fn values<'py>(
     let (expression, sets) = bind(expression, &keywords)?;
     let mut listing = Listing::default();
     listing.limit = keywords.call_method1("pop", ("limit", None::<bool>))?.extract()?;
-    let request = Request::new(&keywords)?;
+    let request = Request::new(&keywords, sets.len())?;
     listing.options = request.sketching.reader(&[]).options;
     listing.memory = request.sketching.memory;
 

@@ -12,7 +12,7 @@ use vesica_apps::{
     output::{check_not_an_input, replace_file},
     sketching::Saving,
 };
-use vesica_input::{Cleaner, KeyBuffer, Options};
+use vesica_input::{Cleaner, KeyBuffer, Options, key_of_parts};
 use vesica_sketch::{AnySketch, DEFAULT_SEED};
 
 use crate::{
@@ -41,7 +41,7 @@ pub(crate) fn with_table<T: Send>(
         }
         _ => {
             return Err(Error::parameter(
-                "group_by is a column's name for a file, and otherwise a key for each value",
+                "for a file, group_by is a column such as 'day' or 'a+b'; otherwise it has a key, or a tuple, for each value",
             ));
         }
     };
@@ -61,8 +61,8 @@ fn keyed_rows(
         .ok()
         .filter(|name| !name.is_empty());
     let name = name.unwrap_or("group".into());
-    let groups = Aligned::new(groups, cleaner)?;
-    let values = Aligned::new(values, cleaner)?;
+    let groups = Aligned::new(groups, true, cleaner)?;
+    let values = Aligned::new(values, false, cleaner)?;
     if groups.ends.len() != values.ends.len() {
         return Err(Error::parameter(format!(
             "there are {} values, and {} keys to group them by",
@@ -91,7 +91,7 @@ struct Aligned {
 }
 
 impl Aligned {
-    fn new(values: &Bound<'_, PyAny>, cleaner: &Cleaner) -> Result<Self> {
+    fn new(values: &Bound<'_, PyAny>, are_groups: bool, cleaner: &Cleaner) -> Result<Self> {
         let mut all = Self::default();
         match Collection::new(values)? {
             Collection::Column(column) => column.for_each(|cell| {
@@ -101,14 +101,22 @@ impl Aligned {
             Collection::Objects(values) => {
                 for value in values.try_iter()? {
                     let value = value?;
-                    all.width =
-                        all.width.max(value.cast::<PyTuple>().map_or(1, |tuple| tuple.len()));
-                    objects::push(&value, cleaner, &mut all.keys)?;
+                    match value.cast::<PyTuple>().ok().filter(|_| are_groups) {
+                        Some(tuple) => all.push_group(objects::parts_of(tuple, cleaner)?),
+                        None => objects::push(&value, cleaner, &mut all.keys)?,
+                    }
                     all.ends.push(all.keys.keys().len());
                 }
             }
         }
         Ok(all)
+    }
+
+    fn push_group(&mut self, parts: Vec<Vec<u8>>) {
+        self.width = self.width.max(parts.len());
+        if !parts.iter().all(Vec::is_empty) {
+            self.keys.push_key(&key_of_parts(parts));
+        }
     }
 
     fn iter(&self) -> impl Iterator<Item = &[u8]> {

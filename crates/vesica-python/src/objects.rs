@@ -6,7 +6,7 @@ use pyo3::{
     sync::PyOnceLock,
     types::{PyBool, PyByteArray, PyBytes, PyFloat, PyInt, PyString, PyTuple, PyType},
 };
-use vesica_input::{Cell, Cleaner, KeyBuffer, Ticks};
+use vesica_input::{Cell, Cleaner, KeyBuffer, Ticks, key_of_parts};
 
 /// Adds the key of a value. A tuple is a key of several columns.
 #[inline]
@@ -18,15 +18,24 @@ pub(crate) fn push(
     if let Ok(text) = value.cast_exact::<PyString>() {
         keys.push(Cell::Text(text.to_str()?.as_bytes()), cleaner);
     } else if let Ok(tuple) = value.cast::<PyTuple>() {
-        let mut parts = KeyBuffer::default();
-        for part in tuple {
-            with_cell(&part, &mut |cell| parts.push(cell, cleaner))?;
+        let parts = parts_of(tuple, cleaner)?;
+        if !parts.iter().any(Vec::is_empty) {
+            keys.push_key(&key_of_parts(parts));
         }
-        keys.push_composite(&parts, tuple.len());
     } else {
         with_cell(value, &mut |cell| keys.push(cell, cleaner))?;
     }
     Ok(())
+}
+
+/// The key of each part. That of a missing one is empty.
+pub(crate) fn parts_of(tuple: &Bound<'_, PyTuple>, cleaner: &Cleaner) -> PyResult<Vec<Vec<u8>>> {
+    let key = |part| {
+        let mut keys = KeyBuffer::default();
+        with_cell(&part, &mut |cell| keys.push(cell, cleaner))?;
+        Ok(keys.get(0).unwrap_or_default().into())
+    };
+    tuple.iter().map(key).collect()
 }
 
 pub(crate) fn with_cell(value: &Bound<'_, PyAny>, take: &mut dyn FnMut(Cell<'_>)) -> PyResult<()> {

@@ -6,7 +6,10 @@ use std::{
     time::Duration,
 };
 
-use pyo3::{prelude::*, types::PyIterator};
+use pyo3::{
+    prelude::*,
+    types::{PyIterator, PyTuple},
+};
 use vesica_apps::{
     Error as App,
     sketching::{Set, TakeKeys, Values},
@@ -34,8 +37,16 @@ enum Kind<'a> {
     Sketch(&'a AnySketch),
     File(Location),
     Column(Column),
-    /// Its place among the iterables, and its length if it can be gone through again.
-    Iterable(usize, Option<u64>),
+    Iterable(Iterable),
+}
+
+#[derive(Clone, Copy)]
+struct Iterable {
+    /// Its place among the iterables.
+    place: usize,
+    /// Its length, if it can be gone through again.
+    len: Option<u64>,
+    holds_tuples: bool,
 }
 
 pub(crate) fn as_sketch<'a>(set: &'a Bound<'_, PyAny>) -> Option<&'a AnySketch> {
@@ -65,8 +76,16 @@ impl<'a, 'py> Sets<'a, 'py> {
                     Collection::Objects(values) => {
                         let len =
                             values.len().ok().filter(|_| values.cast::<PyIterator>().is_err());
+                        let first = len.and_then(|_| values.try_iter().ok()?.next()?.ok());
+                        let holds_tuples =
+                            first.is_some_and(|first| first.is_instance_of::<PyTuple>());
+                        let place = all.iterables.len();
                         all.iterables.push(values);
-                        Kind::Iterable(all.iterables.len() - 1, len.map(|len| len as u64))
+                        Kind::Iterable(Iterable {
+                            place,
+                            len: len.map(|len| len as u64),
+                            holds_tuples,
+                        })
                     }
                 },
             };
@@ -87,7 +106,10 @@ impl<'a, 'py> Sets<'a, 'py> {
     /// Reads the column of this name as UUIDs from now on, and says whether that is a change.
     pub(crate) fn mark_uuids(&mut self, name: &str) -> bool {
         let place = self.names.iter().position(|own| own == name);
-        let can_repeat = !self.kinds.iter().any(|kind| matches!(kind, Kind::Iterable(_, None)));
+        let can_repeat = !self
+            .kinds
+            .iter()
+            .any(|kind| matches!(kind, Kind::Iterable(Iterable { len: None, .. })));
         match place.map(|place| &mut self.kinds[place]) {
             Some(Kind::Column(column)) if can_repeat => {
                 !std::mem::replace(&mut column.holds_uuids, true)
@@ -109,9 +131,7 @@ impl<'a, 'py> Sets<'a, 'py> {
             scope.spawn(|_| {
                 let requests = requests;
                 let remote = |kind: &Kind<'_>| match *kind {
-                    Kind::Iterable(iterable, len) => {
-                        Some(Remote { iterable, len, requests: &requests })
-                    }
+                    Kind::Iterable(iterable) => Some(Remote { iterable, requests: &requests }),
                     _ => None,
                 };
                 let remotes: Vec<_> = kinds.iter().map(remote).collect();
@@ -160,8 +180,7 @@ struct Request {
 
 /// An iterable, as other threads see it.
 struct Remote<'a> {
-    iterable: usize,
-    len: Option<u64>,
+    iterable: Iterable,
     requests: &'a Sender<Request>,
 }
 
@@ -171,7 +190,7 @@ impl Values for Remote<'_> {
         let ask = |is_first| {
             let (reply, replies) = mpsc::channel();
             _ = self.requests.send(Request {
-                iterable: self.iterable,
+                iterable: self.iterable.place,
                 is_first,
                 cleaner: cleaner.clone(),
                 reply,
@@ -197,6 +216,10 @@ impl Values for Remote<'_> {
     }
 
     fn len_if_repeatable(&self) -> Option<u64> {
-        self.len
+        self.iterable.len
+    }
+
+    fn is_composite(&self) -> bool {
+        self.iterable.holds_tuples
     }
 }

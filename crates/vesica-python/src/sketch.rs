@@ -6,6 +6,7 @@ use pyo3::{prelude::*, types::PyType};
 use vesica_apps::{
     merging::Merger,
     sketching::{Form, Keep, Operand, Saving, Sketching, builder_for, scheme_of},
+    stored::note_on_first_value,
 };
 use vesica_input::{Cleaner, Location, SetReader};
 use vesica_sketch::{
@@ -109,7 +110,11 @@ fn build(
         warn_of(py, UNTYPED_UUIDS)?;
     }
     let mut builder = builder_for(reader, keep)?;
+    let mut first = None;
     values.feed(py, &Cleaner::new(&reader.options), |keys| {
+        if first.is_none() {
+            first = keys.try_for_each(|key| Err(key.to_vec())).err();
+        }
         match keys.as_integers().filter(|_| reader.keys == KeyType::Int) {
             Some(integers) => builder.add_ints(integers),
             None => {
@@ -118,6 +123,7 @@ fn build(
         }
         Ok(())
     })?;
+    warn(py, first.and_then(|first| note_on_first_value("the values", &first)))?;
     let finish = || if distinct { builder.finish_distinct() } else { Ok(builder.finish()) };
     Ok(py.detach(finish)?.into())
 }

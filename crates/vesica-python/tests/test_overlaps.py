@@ -1,6 +1,7 @@
 """Exact answers, pairs, groups, values and plots, as the command gives them."""
 
 import pickle
+from functools import partial
 from pathlib import Path
 
 import numpy
@@ -90,3 +91,16 @@ def test_the_fast_hash_does_not_mix_with_the_usual_one():
     assert vesica.overlap(fast, [2]).intersection.estimate == 1
     with pytest.raises(vesica.MismatchError):
         vesica.overlap(fast, vesica.sketch([1]))
+
+
+def test_tuples_and_declared_facts_are_as_for_files():
+    assert vesica.values([("a", 1), ("b", None)]) == [("a", "1")]
+    assert list(vesica.sketch([1, 2], group_by=[("x", None), (None, "x")])) == ["+x", "x+"]
+    with pytest.raises(vesica.InputError, match="repeats"):
+        vesica.count([1, 1], distinct=True)
+
+
+@pytest.mark.parametrize("use", [vesica.count, vesica.sketch, partial(vesica.count, group_by=[1])])
+def test_sketches_in_memory_are_not_counted_in_silence(use):
+    with pytest.warns(vesica.GuessWarning, match="stored sketches"):
+        use([vesica.sketch([1, 2]).to_theta()])

@@ -115,6 +115,11 @@ pub enum Note {
         "every hash is kept in memory here, whatever the limit: groups and sketches do not spill"
     )]
     CannotSpill,
+    /// Values that come from no file are stored sketches.
+    #[error(
+        "{0}: these are stored sketches, and each was counted as one value; load and merge them, or name their file"
+    )]
+    SketchesAsValues(String),
     /// An input holds many sketches.
     #[error("{set}: read as the union of its {sketches} sketches")]
     UnionOfSketches {
@@ -206,6 +211,7 @@ impl Note {
             | Self::UuidsAsBytes { .. }
             | Self::UnionOfSketches { .. }
             | Self::CannotSpill
+            | Self::SketchesAsValues(_)
             | Self::TooManySetsToFit
             | Self::TooManyWordsToFit
             | Self::NotInCorpus(_)

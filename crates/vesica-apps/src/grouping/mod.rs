@@ -170,11 +170,18 @@ impl Groups {
 }
 
 impl<'a> Group<'a> {
-    /// Its key as text. The parts of a key of several columns have `+` between them.
+    /// Its key as text. The parts of a key of several columns have `+` between them, and
+    /// quotes around them if they hold one.
     pub fn name(self) -> Cow<'a, str> {
         match str::from_utf8(self.key()) {
             _ if self.groups.columns.len() > 1 && !self.key().is_empty() => {
-                as_text(&self.parts().join(&b'+')).into()
+                let quoted = |part: Vec<u8>| match as_text(&part) {
+                    text if text.contains(['+', '"']) => {
+                        format!("\"{}\"", text.replace('"', "\"\""))
+                    }
+                    text => text,
+                };
+                self.parts().into_iter().map(quoted).collect::<Vec<_>>().join("+").into()
             }
             Ok(text) => text.into(),
             Err(_) => as_text(self.key()).into(),

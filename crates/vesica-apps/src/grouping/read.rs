@@ -15,7 +15,7 @@ use crate::{
     Error, Note, Noted,
     merging::Merger,
     sketching::{Keep, Sketching, scheme_of},
-    stored::{Content, Look, Saved},
+    stored::{Content, Look, Saved, note_on_first_value},
 };
 
 /// Rows that a program holds are shared among the threads this many at a time.
@@ -48,16 +48,23 @@ impl Sketching {
         keep: Option<Keep>,
     ) -> Result<Noted<Groups>, Error> {
         if self.counted || !self.distinct.is_empty() {
-            return Err(Error::Invalid("groups are neither counted nor declared distinct"));
+            return Err(Error::Invalid(
+                "with groups, values can be neither counted by copy nor declared distinct",
+            ));
         }
         let k = match keep {
             Some(Keep::Smallest(k)) => Builder::new(k).map(|_| Some(k))?,
             Some(Keep::All) | None => None,
         };
         let sampler = Sampler::new(reader, keep);
+        let mut notes = Vec::from_iter(self.note_on_memory());
         let (name, columns) = match table {
             Table::Rows { name, columns, rows } => {
                 sample_rows(rows, &sampler).map_err(|problem| problem.at(name, None))?;
+                let first = rows.ends.iter().find(|[middle, end]| middle < end);
+                notes.extend(first.and_then(|&[middle, end]| {
+                    note_on_first_value(name, &rows.bytes[middle..end])
+                }));
                 (name.into(), columns.to_vec())
             }
             Table::File { values, by } => {
@@ -73,10 +80,7 @@ impl Sketching {
             }
         };
         let samples = Samples::Hashes { shards: sampler.finish(), scheme: scheme_of(reader), k };
-        Ok(Noted {
-            result: Groups::new(name, columns, samples),
-            notes: Vec::from_iter(self.note_on_memory()),
-        })
+        Ok(Noted { result: Groups::new(name, columns, samples), notes })
     }
 
     fn merge_groups(&self, location: &Location, saved: Saved) -> Result<Noted<Groups>, Error> {

@@ -130,6 +130,7 @@ impl Sketching {
         }
         notes.extend(self.note_on_memory().filter(|_| !raw.is_empty()));
         let sketches = map_inputs(&mut raw, |raw| self.sketch_raw(raw, &reader, keep, |_| ()))?;
+        notes.extend(raw.iter().filter_map(Raw::note));
         for (raw, sketch) in raw.into_iter().zip(sketches) {
             sets.push((raw.place, SketchedSet::of_raw(raw, sketch)));
         }

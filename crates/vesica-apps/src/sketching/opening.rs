@@ -1,5 +1,10 @@
 //! A first look at the inputs. Saved sketches among them say how the rest are to be read.
 
+use std::{
+    collections::HashSet,
+    path::{Path, PathBuf},
+};
+
 use rayon::prelude::*;
 use vesica_input::{KeyBuffer, Location, Options, Problem, Repeats, SetReader};
 use vesica_sketch::{AnySketch, DEFAULT_SEED, Family, Scheme};
@@ -83,6 +88,11 @@ impl Sketching {
         if sets.iter().filter(is_stdin).count() > 1 {
             return Err(Error::Invalid("standard input can be read only once"));
         }
+        let mut pipes = HashSet::new();
+        let is_repeated_pipe = |set: &Set<'_>| matches!(set, Set::File(location) if is_pipe(location) && !location.path.starts_with("/dev/null") && !pipes.insert(identity(location)));
+        if sets.iter().any(is_repeated_pipe) {
+            return Err(Error::Invalid("a pipe can be read only once"));
+        }
         let first_guess = self.reader(&[]).options;
         let unless_pipe = |(place, set): (usize, &Set<'a>)| match set {
             Set::File(location) if is_pipe(location) => Ok(None),
@@ -164,4 +174,12 @@ impl Sketching {
 /// A path that is missing is no pipe: its error should not wait.
 fn is_pipe(location: &Location) -> bool {
     location.is_stdin() || location.path.exists() && !stored::can_be_reopened(location)
+}
+
+/// The same for every name of one pipe. A pipe without a name is known by its last link.
+fn identity(pipe: &Location) -> PathBuf {
+    const MOST_LINKS: usize = 8;
+    let path = if pipe.is_stdin() { Path::new("/dev/stdin") } else { &pipe.path };
+    let links = std::iter::successors(Some(path.to_owned()), |path| path.read_link().ok());
+    path.canonicalize().ok().or(links.take(MOST_LINKS).last()).unwrap_or_default()
 }

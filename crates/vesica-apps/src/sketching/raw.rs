@@ -9,7 +9,7 @@ use vesica_input::{
 
 use super::set::Values;
 use crate::{
-    Error,
+    Error, Note,
     stored::{self, Content, HEAD_VALUES, Look},
 };
 
@@ -59,7 +59,7 @@ impl<'a> Raw<'a> {
     pub(super) fn of_values(place: usize, name: &str, values: &'a dyn Values) -> Self {
         Self {
             name: name.into(),
-            is_composite: false,
+            is_composite: values.is_composite(),
             place,
             head: KeyBuffer::default(),
             supply: Supply::Values(values),
@@ -84,6 +84,12 @@ impl<'a> Raw<'a> {
                 values.len_if_repeatable().map(|len| len.saturating_mul(BYTES_A_VALUE))
             }
         }
+    }
+
+    /// What to say of it, once it has been read.
+    pub(crate) fn note(&self) -> Option<Note> {
+        let first = self.head.get(0).filter(|_| matches!(self.supply, Supply::Values(_)))?;
+        stored::note_on_first_value(&self.name, first)
     }
 
     /// Shares the keys among the threads, and returns each one's state.

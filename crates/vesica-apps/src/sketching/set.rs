@@ -58,6 +58,11 @@ pub trait Values: Sync {
 
     /// About how many there are, if they can be read more than once.
     fn len_if_repeatable(&self) -> Option<u64>;
+
+    /// Whether the keys are made of several columns.
+    fn is_composite(&self) -> bool {
+        false
+    }
 }
 
 impl<T: AsRef<[u8]> + Sync> Values for Vec<T> {

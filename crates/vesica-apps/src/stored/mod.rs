@@ -19,10 +19,12 @@ mod spelling;
 
 use assembler::{Assembler, DECIDING_VALUES, are_sketches};
 use spelling::Spelling;
-use vesica_input::{Format, Input, KeyBuffer, Location, Options, Problem, Records, Repeats};
+use vesica_input::{
+    Format, Input, KeyBuffer, Location, Monitor, Normalization, Options, Problem, Records, Repeats,
+};
 use vesica_sketch::{AnySketch, DEFAULT_SEED, Kind, Likeness, Scheme};
 
-use crate::{Error, merging::Merger};
+use crate::{Error, Note, merging::Merger};
 
 /// The most values that are kept from the start of an input, for the advice on spellings.
 pub(crate) const HEAD_VALUES: usize = 10_000;
@@ -113,7 +115,10 @@ impl Look<'_> {
         records.set_repeats(repeats);
         let head = records.peek(if self.wants_head { HEAD_VALUES } else { DECIDING_VALUES })?;
         let in_header = sketch_in_header(&records);
-        if options.format == Some(Format::Lines) || in_header.is_none() && !are_sketches(&head) {
+        let in_own_head = in_header.is_some() || are_sketches(&head);
+        let in_later_part =
+            if in_own_head { None } else { first_in_later_parts(location, options) };
+        if options.format == Some(Format::Lines) || !in_own_head && in_later_part.is_none() {
             return Ok((Content::Values(records), head));
         }
         if repeats == Repeats::Ignored {
@@ -123,9 +128,54 @@ impl Look<'_> {
         let mut assembler = Assembler::default();
         let mut values = in_header.iter().map(Vec::as_slice).chain(head.iter());
         let whole = values.find_map(|value| assembler.push(value).ok()?.into_iter().next());
-        let first = whole.or_else(|| assembler.finish().ok().flatten()).unwrap_or_default();
+        let first = in_later_part
+            .or(whole)
+            .or_else(|| assembler.finish().ok().flatten())
+            .unwrap_or_default();
         Ok((Content::Sketches(Saved { name, first, records: Some(records) }), KeyBuffer::default()))
     }
+}
+
+/// The first sketch in a folder whose first file has none, being empty or a stray.
+fn first_in_later_parts(location: &Location, options: &Options) -> Option<Vec<u8>> {
+    /// After so many more files of values, the folder is taken to hold values.
+    const MOST_LOOKED_AT: usize = 3;
+    if !location.is_many() {
+        return None;
+    }
+    let mut quiet = options.clone();
+    quiet.monitor = Monitor::default();
+    quiet.normalization = Normalization::NONE;
+    let look_at = |path| {
+        let mut part = location.clone();
+        part.path = path;
+        match Look::default().open(&part, &quiet).ok()? {
+            (Content::Sketches(saved), _) => Some(Some(saved.first)),
+            (Content::Values(_), head) => (!head.keys().is_empty()).then_some(None),
+        }
+    };
+    location
+        .files()
+        .ok()?
+        .into_iter()
+        .skip(1)
+        .filter_map(look_at)
+        .take(MOST_LOOKED_AT)
+        .flatten()
+        .next()
+}
+
+/// The note on values that a program holds, if the first of them is a stored sketch.
+///
+/// ```
+/// use vesica_apps::{sketch::Builder, stored::note_on_first_value};
+///
+/// assert!(note_on_first_value("days", &Builder::exact().finish().to_bytes()).is_some());
+/// assert!(note_on_first_value("ids", b"u1").is_none());
+/// ```
+pub fn note_on_first_value(name: &str, value: &[u8]) -> Option<Note> {
+    let (_, likeness) = Spelling::of(value)?;
+    (likeness >= Likeness::Likely).then(|| Note::SketchesAsValues(name.into()))
 }
 
 /// Whether an input is no pipe.

@@ -79,6 +79,7 @@ impl Sketching {
             Some(Keep::All) => self.read_everything(&mut inputs)?,
             _ => self.read_within_budget(&mut inputs, budget)?,
         };
+        inputs.notes.extend(inputs.raw.iter().filter_map(Raw::note));
         let sets = inputs
             .raw
             .into_iter()

@@ -55,7 +55,7 @@ impl Values {
         }
         let mut rows = context.rows(&[Field::Plain("value")])?;
         self.list(context, |value| {
-            match rows.push([Cell::Text(display::as_text(&with_tabs(value)))]) {
+            match rows.push([Cell::Value(display::as_text(&with_tabs(value)))]) {
                 Err(Error::Output(cause)) => Err(cause),
                 pushed => pushed.map_err(io::Error::other),
             }

@@ -15,6 +15,8 @@ pub(crate) enum Cell {
     Empty,
     Flag(bool),
     Text(String),
+    /// Text that is data: CSV keeps its tabs and line ends.
+    Value(String),
     Count(u128),
     Number(f64),
     /// Estimates of a number of things, of a share, and of anything else.
@@ -42,7 +44,7 @@ impl Cell {
         match self {
             Self::Empty => out.push_str("null"),
             Self::Flag(flag) => append(flag, out),
-            Self::Text(text) => escape::write_json(text, out),
+            Self::Text(text) | Self::Value(text) => escape::write_json(text, out),
             Self::Count(count) => append(count, out),
             Self::Number(value) => write_number(*value, out),
             Self::Amount(estimate) | Self::Share(estimate) | Self::Measure(estimate) => {
@@ -79,7 +81,7 @@ impl Cell {
         if self.is_numeric() {
             out.write_field(scratch)
         } else {
-            out.write_field(&*escape::for_csv(scratch))
+            out.write_field(&*escape::for_csv(scratch, matches!(self, Self::Value(_))))
         }
     }
 
@@ -117,7 +119,7 @@ impl Cell {
     fn write_plainly(&self, separator: &str, out: &mut String) {
         match self {
             Self::Flag(_) | Self::Count(_) | Self::Number(_) => self.write_json(out),
-            Self::Text(text) => out.push_str(text),
+            Self::Text(text) | Self::Value(text) => out.push_str(text),
             Self::List(cells) => {
                 for (index, cell) in cells.iter().enumerate() {
                     out.extend((index > 0).then_some(separator));

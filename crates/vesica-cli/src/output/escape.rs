@@ -15,9 +15,17 @@ pub(super) fn write_json(text: &str, out: &mut String) {
 }
 
 /// A spreadsheet takes a leading apostrophe to mean text, never a formula.
-pub(super) fn for_csv(text: &str) -> Cow<'_, str> {
-    let (is_formula, shown) =
-        (text.trim_start().starts_with(['=', '+', '-', '@']), for_terminal(text));
+pub(super) fn for_csv(text: &str, keeps_lines: bool) -> Cow<'_, str> {
+    let is_formula = text.trim_start().starts_with(['=', '+', '-', '@']);
+    let shown = if keeps_lines {
+        replace(
+            text,
+            |c| is_hazard(c) && !matches!(c, '\t' | '\n'),
+            |c| c.escape_default().collect(),
+        )
+    } else {
+        for_terminal(text)
+    };
     if is_formula { format!("'{shown}").into() } else { shown }
 }
 

@@ -68,6 +68,9 @@ fn odd_groups_are_kept_and_odd_requests_are_refused() {
         sandbox.ok("count t.csv:user --group-by team"),
         "group  size\n          1\nblue      0\nred       2\n"
     );
+    sandbox.write("two.csv", "a,b,user\nx+y,z,1\nx,y+z,2\nx,,3\n,x,4\n");
+    let names = sandbox.column("count two.csv:user --group-by a+b", "group");
+    assert_eq!(names, json!(["+x", "x+", "x+\"y+z\"", "\"x+y\"+z"]));
     sandbox.notes("count t.csv:user --group-by team --exact --memory 1MiB", "do not spill");
     sandbox.fails("count t.csv:user --group-by day", 1, "no column \"day\"");
     sandbox.fails("sketch t.csv:user --group-by team -o t.sketch", 2, ".parquet");

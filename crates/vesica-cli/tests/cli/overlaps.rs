@@ -44,6 +44,7 @@ fn an_exact_answer_is_the_same_when_it_spills() {
         );
     }
     assert_eq!(sandbox.json("overlap a b --exact --memory 1MiB")["intersection"], exact(100_000));
+    sandbox.fails("overlap a b --pairs --universe 500000", 1, "universe");
     sandbox.fails("count a --exact --distinct", 1, "a value repeats");
 }
 
@@ -127,4 +128,16 @@ fn the_fast_hash_is_stored_only_when_it_is_asked_for() {
     sandbox.fails("sketch fast --theta -o theta", 1, "Theta format cannot hold");
     sandbox.ok("index build ids --sets columns --hash fast -o index");
     assert_eq!(sandbox.json("search index ids")["overlap"], exact(100));
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn one_pipe_under_two_names_is_refused() {
+    let sandbox = Sandbox::new();
+    for names in ["/dev/stdin /dev/stdin", "- /dev/fd/0"] {
+        let outcome = Outcome::of(
+            sandbox.command(&format!("overlap {names}")).stdin(std::process::Stdio::piped()),
+        );
+        assert!(outcome.code == Some(2) && outcome.err.contains("only once"), "{outcome:?}");
+    }
 }

@@ -70,6 +70,13 @@ fn a_column_of_sketches_is_their_union() {
         assert_eq!(sandbox.count(&format!("{set} --seed 5")), 200, "{set}");
         sandbox.fails(&format!("count {set}"), 1, "give the seed");
     }
+    sandbox.write("parts/0.csv", "day,users\n").write("parts/1.csv", sandbox.read("days.csv"));
+    assert_eq!(sandbox.count("parts:users --seed 5"), 200);
+    sandbox.write("strays/README", "Sketches").write("strays/a", &a).fails(
+        "count strays",
+        1,
+        "README",
+    );
     assert_eq!(sandbox.json("inspect days.csv:users --seed 5")["size"], exact(200));
     assert_eq!(sandbox.count("bare.csv --input-format lines"), 2);
 }

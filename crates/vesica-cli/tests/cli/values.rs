@@ -51,7 +51,10 @@ fn values_stay_text_and_sketches_are_refused() {
     let sandbox = Sandbox::new();
     sandbox.write("t.csv", "a,b\n=1+1,x\n\"two\nlines\",\x1b[2J\n007,y\n");
     assert_eq!(sandbox.ok("values t.csv:a"), "=1+1\ntwo\\nlines\n007\n");
-    assert_eq!(sandbox.ok("values t.csv:a --format csv --limit 1"), "value\n'=1+1\n");
+    assert_eq!(
+        sandbox.ok("values t.csv:a --format csv --limit 2"),
+        "value\n'=1+1\n\"two\nlines\"\n"
+    );
     assert_eq!(sandbox.rows("values t.csv:a")[2]["value"], "007");
     assert_eq!(sandbox.ok("values t.csv:b+a"), "x\t=1+1\n\\u{1b}[2J\ttwo\\nlines\ny\t007\n");
     sandbox.ok("sketch t.csv:a -o saved");

@@ -5,16 +5,33 @@ const SEPARATOR: u8 = 0x1f;
 /// ASCII's escape for data stands before a separator, or before itself, within a part.
 const ESCAPE: u8 = 0x10;
 
-pub(crate) fn append_part(part: &[u8], is_first: bool, key: &mut Vec<u8>) {
-    if !is_first {
+pub(crate) fn begin_part(place: usize, key: &mut Vec<u8>) {
+    if place > 0 {
         key.push(SEPARATOR);
     }
+}
+
+pub(crate) fn append_part(part: &[u8], key: &mut Vec<u8>) {
     for &byte in part {
         if byte == SEPARATOR || byte == ESCAPE {
             key.push(ESCAPE);
         }
         key.push(byte);
     }
+}
+
+/// The key of several columns, from the key of each. [`key_parts`] undoes it.
+///
+/// ```
+/// assert_eq!(vesica_input::key_of_parts(["ab", "c"]), b"ab\x1fc");
+/// ```
+pub fn key_of_parts(parts: impl IntoIterator<Item: AsRef<[u8]>>) -> Vec<u8> {
+    let mut key = Vec::new();
+    for (place, part) in parts.into_iter().enumerate() {
+        begin_part(place, &mut key);
+        append_part(part.as_ref(), &mut key);
+    }
+    key
 }
 
 /// The values that a key of several columns was made from.

@@ -4,7 +4,6 @@ use vesica_hash::{Hasher, KeyType};
 
 use super::{
     clean::Cleaner,
-    composite::append_part,
     integers::{self, Slot, parse_integer},
     spell::Kind,
 };
@@ -201,18 +200,6 @@ impl KeyBuffer {
         let kind = cell.spell(&mut spelled);
         self.push_key(&cleaner.key_alone(&spelled, kind));
         self.spelled = spelled;
-    }
-
-    /// Adds one key for all the keys of `parts`, as `a+b` does for the columns of a table. It is
-    /// left out unless `parts` holds `len` keys, since one of its cells was then empty.
-    pub fn push_composite(&mut self, parts: &Self, len: usize) {
-        let mut key = Vec::new();
-        for (place, &[start, end]) in parts.spans.iter().enumerate() {
-            append_part(&parts.bytes[start..end], place == 0, &mut key);
-        }
-        if parts.spans.len() == len {
-            self.push_key(&key);
-        }
     }
 
     /// Adds a key that is clean already, unless it is empty.

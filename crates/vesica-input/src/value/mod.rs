@@ -15,8 +15,8 @@ mod tokens;
 #[cfg(feature = "arrow")]
 pub use arrow::ArrowColumn;
 pub use clean::Cleaner;
-pub(crate) use composite::append_part;
-pub use composite::key_parts;
+pub(crate) use composite::{append_part, begin_part};
+pub use composite::{key_of_parts, key_parts};
 pub(crate) use conventions::Conventions;
 pub use date::{parse_timestamp, spell_timestamp};
 pub use integers::parse_integer;

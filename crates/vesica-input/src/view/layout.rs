@@ -13,9 +13,17 @@ pub(super) struct Layout {
     /// The columns that files or partition folders hold. Plain lines have one, with an empty name.
     pub(super) fields: Vec<String>,
     /// The keys of several fields, which follow the fields in a row.
-    pub(super) composites: Vec<Vec<usize>>,
+    pub(super) composites: Vec<Composite>,
     /// Whether the user named the fields, so that every file must have them.
     pub(super) is_named: bool,
+}
+
+/// A key of several fields.
+#[derive(Clone, Debug)]
+pub(super) struct Composite {
+    pub(super) fields: Vec<usize>,
+    /// A value needs all its parts. The key of a group, as in SQL, needs only one.
+    pub(super) needs_all: bool,
 }
 
 /// Where one file holds a field.
@@ -28,6 +36,7 @@ pub(super) enum Place {
 
 impl Layout {
     /// The layout for some keys, each given as the names of its fields, and each key's column.
+    /// The first is that of the values.
     pub(super) fn for_keys(keys: &[Vec<String>]) -> (Self, Vec<usize>) {
         let mut fields = indexmap::IndexSet::<&String>::default();
         let mut number = |name| fields.insert_full(name).0;
@@ -38,21 +47,21 @@ impl Layout {
             composites: Vec::new(),
             is_named: true,
         };
-        let column = |key: Vec<usize>| match key[..] {
+        let column = |(place, key): (usize, Vec<usize>)| match key[..] {
             [field] => field,
             _ => {
-                layout.composites.push(key);
+                layout.composites.push(Composite { fields: key, needs_all: place == 0 });
                 layout.fields.len() + layout.composites.len() - 1
             }
         };
-        let columns = keys.into_iter().map(column).collect();
+        let columns = keys.into_iter().enumerate().map(column).collect();
         (layout, columns)
     }
 
     /// The name of each column.
     pub(super) fn names(&self) -> Vec<String> {
-        let joined = |key: &Vec<usize>| {
-            key.iter().map(|&field| &*self.fields[field]).collect::<Vec<_>>().join("+")
+        let joined = |key: &Composite| {
+            key.fields.iter().map(|&field| &*self.fields[field]).collect::<Vec<_>>().join("+")
         };
         self.fields.iter().cloned().chain(self.composites.iter().map(joined)).collect()
     }

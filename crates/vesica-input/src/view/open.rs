@@ -108,7 +108,8 @@ impl Records {
     }
 
     /// Opens a column of values, and other columns beside it. If the location names no column, the
-    /// values are plain lines, or the only column that is left.
+    /// values are plain lines, or the only column that is left. A key of several columns beside
+    /// them may have empty parts.
     ///
     /// ```
     /// use vesica_input::{Location, Options, Records};

@@ -5,13 +5,16 @@ use std::sync::{
     atomic::{AtomicU64, Ordering::Relaxed},
 };
 
-use super::{cells::Cells, layout::Place};
+use super::{
+    cells::Cells,
+    layout::{Composite, Place},
+};
 use crate::{
     Error, Format, Problem,
     format::{Cell, Chunk, Fault, Rows, Span, line_spans},
     monitor::Notes,
     space::{has_return, trim},
-    value::{Cleaner, Conventions, KeyBuffer, Keys, Kind, append_part},
+    value::{Cleaner, Conventions, KeyBuffer, Keys, Kind, append_part, begin_part},
 };
 
 /// Whole records, ready for any thread to parse.
@@ -60,7 +63,7 @@ pub struct Parser {
 #[derive(Debug)]
 pub(super) struct Projection {
     pub(super) places: Vec<Place>,
-    pub(super) composites: Vec<Vec<usize>>,
+    pub(super) composites: Vec<Composite>,
 }
 
 /// Room that [`Parser::keys`] works in.
@@ -235,18 +238,20 @@ impl Projector<'_> {
                 Place::Constant(value) => self.projected.push(value, Kind::Text),
             }
         }
-        for fields in &projection.composites {
+        for Composite { fields, needs_all } in &projection.composites {
             self.key.clear();
             let row = Row::of(&self.projected, self.parser, own.line);
             let mut filled = 0;
-            for &field in fields {
+            for (place, &field) in fields.iter().enumerate() {
+                begin_part(place, &mut self.key);
                 row.with_value(field, |part| {
-                    append_part(part, filled == 0, &mut self.key);
+                    append_part(part, &mut self.key);
                     filled += 1;
                     Ok(())
                 })?;
             }
-            self.projected.push(if filled == fields.len() { &self.key } else { &[] }, Kind::Key);
+            let needed = if *needs_all { fields.len() } else { 1 };
+            self.projected.push(if filled >= needed { &self.key } else { &[] }, Kind::Key);
         }
         (self.visit)(Row::of(&self.projected, self.parser, own.line))
     }

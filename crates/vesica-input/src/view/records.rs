@@ -70,7 +70,8 @@ impl Records {
     /// ```
     pub fn parts_of(&self, column: usize) -> Vec<&str> {
         let composite = self.opener.layout.as_ref().and_then(|layout| {
-            let fields = layout.composites.get(column.checked_sub(layout.fields.len())?)?;
+            let fields =
+                layout.composites.get(column.checked_sub(layout.fields.len())?)?.fields.as_slice();
             Some(fields.iter().map(|&field| &*layout.fields[field]).collect())
         });
         composite.unwrap_or_else(|| {

@@ -30,6 +30,7 @@ class _Reading(TypedDict, total=False):
 class _Comparing(_Reading, total=False):
     k: int | None
     exact: bool
+    distinct: bool | Sequence[int]
     memory: int | str | None
     hash: _Hash | None
     seed: int | None

@@ -125,7 +125,12 @@ impl<'a> Pairs<'a> {
         if let Some(known) =
             self.known.as_ref().filter(|_| self.survey.is_known(a) || self.survey.is_known(b))
         {
-            return Ok(around_known(known.get(a, b) as f64, [self.sizes[a], self.sizes[b]]));
+            let overlap = around_known(known.get(a, b) as f64, [self.sizes[a], self.sizes[b]]);
+            if overlap.union.exact && universe.is_some() {
+                let [a, b] = [a, b].map(|set| &self.survey.sets[set].name);
+                self.comparison.check_size(&format!("{a} with {b}"), overlap.union.value)?;
+            }
+            return Ok(overlap);
         }
         let (Some(sampled), Some(first), Some(second)) =
             (&self.sampled, &self.samples[a], &self.samples[b])
