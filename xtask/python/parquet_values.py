@@ -2,11 +2,13 @@
 
 Usage: parquet_values.py FOLDER
 
-The result is JSON: for each file and each leaf column, its distinct keys in hex.
+The result is JSON: for each file and each leaf column, its distinct keys in hex. A key
+that is not known starts with `?`.
 """
 
 import json
 import math
+import re
 import sys
 from collections.abc import Iterator
 from datetime import UTC, date, datetime, timedelta
@@ -18,7 +20,7 @@ import numpy
 import pyarrow
 import pyarrow.parquet
 
-# A moment outside these years is keyed by its count of the file's own unit.
+# A moment outside these years is keyed by its stored count, which is lost on the way here.
 FIRST_MICROSECOND = -62_135_596_800 * 10**6
 LAST_MICROSECOND = 253_402_300_800 * 10**6
 
@@ -30,7 +32,9 @@ def leaves(name: str, column: Any) -> Iterator[tuple[str, Any]]:
         yield from leaves(f"{name}[].key", column.keys)
         yield from leaves(f"{name}[].value", column.items)
     elif pyarrow.types.is_list(kind) or pyarrow.types.is_large_list(kind):
-        yield from leaves(f"{name}[]", column.flatten())
+        # pyarrow reads a map that has no values as a list of its keys.
+        suffix = ".key" if kind.value_field.name == "key" else ""
+        yield from leaves(f"{name}[]{suffix}", column.flatten())
     elif pyarrow.types.is_struct(kind):
         for field, inner in zip(kind, column.flatten(), strict=True):
             yield from leaves(f"{name}.{field.name}", inner)
@@ -38,11 +42,11 @@ def leaves(name: str, column: Any) -> Iterator[tuple[str, Any]]:
         yield name, column
 
 
-def keys(column: Any, units_a_microsecond: int) -> Iterator[bytes]:
+def keys(column: Any) -> Iterator[bytes]:
     column = column.drop_null()
     if pyarrow.types.is_timestamp(column.type):
         micros = column.cast(pyarrow.timestamp("us")).cast(pyarrow.int64()).to_pylist()
-        return (moment(each, units_a_microsecond).encode() for each in micros)
+        return (moment(each).encode() for each in micros)
     if pyarrow.types.is_floating(column.type):
         # Half-precision floats are keyed as the single-precision ones that equal them.
         floats = column.to_numpy().astype("f8" if column.type.bit_width == 64 else "f4")
@@ -50,9 +54,9 @@ def keys(column: Any, units_a_microsecond: int) -> Iterator[bytes]:
     return map(plain, column.to_pylist())
 
 
-def moment(micros: int, units_a_microsecond: int) -> str:
+def moment(micros: int) -> str:
     if not FIRST_MICROSECOND <= micros < LAST_MICROSECOND:
-        return str(micros * units_a_microsecond)
+        return f"?{micros}"
     text = (datetime(1970, 1, 1, tzinfo=UTC) + timedelta(microseconds=micros)).isoformat(" ")
     text = text.removesuffix("+00:00").removesuffix(" 00:00:00")
     return text.rstrip("0") if "." in text else text
@@ -86,12 +90,14 @@ def read(path: Path) -> Any:
         return duckdb.read_parquet(str(path)).to_arrow_table()
 
 
+def as_hex(key: bytes) -> str:
+    return key.decode() if re.fullmatch(rb"\?-?\d{15,}", key) else key.hex()
+
+
 def values(path: Path) -> dict[str, list[str]]:
     table = read(path)
-    # INT96 counts nanoseconds, and is read as microseconds so that it cannot overflow.
-    units = 1000 if "int96" in path.name else 1
     return {
-        name: sorted({key.hex() for key in keys(column, units) if key})
+        name: sorted({as_hex(key) for key in keys(column) if key})
         for top in table.column_names
         for name, column in leaves(top, table[top].combine_chunks())
     }

@@ -108,7 +108,11 @@ fn parquet_testing(shell: &Shell, folder: &Path) -> Result<()> {
     for (file, columns) in &files {
         for (column, expected) in columns {
             match parquet_column(&Location::column(folder.join(file), column)) {
-                Ok(keys) if keys == *expected => {}
+                Ok(keys)
+                    if keys.len() == expected.len()
+                        && expected
+                            .iter()
+                            .all(|key| key.starts_with('?') || keys.contains(key)) => {}
                 Ok(keys) => faults.push(format!(
                     "{file}:{column}: only one side has {:?}",
                     keys.symmetric_difference(expected).take(4).collect::<Vec<_>>()

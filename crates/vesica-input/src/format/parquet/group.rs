@@ -53,7 +53,15 @@ impl Group {
         let chunk = group.column(leaf.index);
         let share = group.compressed_size().unsigned_abs() / self.table.leaves.len() as u64;
         self.table.notes.monitor.advance(share.min(self.table.file.bytes()));
-        SerializedPageReader::new(self.table.file.clone(), chunk, rows, None).map_err(malformed)
+        // Some writers say 0 for a dictionary that is not there.
+        let dictionary = chunk.dictionary_page_offset().filter(|&offset| offset > 0);
+        let chunk = chunk
+            .clone()
+            .into_builder()
+            .set_dictionary_page_offset(dictionary)
+            .build()
+            .map_err(malformed)?;
+        SerializedPageReader::new(self.table.file.clone(), &chunk, rows, None).map_err(malformed)
     }
 
     pub(super) fn decode(&mut self) -> Result<Option<Decoded>, Problem> {

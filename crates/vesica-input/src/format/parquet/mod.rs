@@ -2,6 +2,7 @@
 
 mod decoded;
 mod file;
+mod footer;
 mod group;
 mod hybrid;
 mod pages;
@@ -9,10 +10,10 @@ mod schema;
 
 use std::sync::Arc;
 
-use parquet::file::metadata::{ParquetMetaDataReader, RowGroupMetaData};
+use parquet::file::metadata::RowGroupMetaData;
 
 use self::{
-    file::{SharedFile, malformed},
+    file::SharedFile,
     group::{Group, Table},
     pages::Pages,
     schema::Leaf,
@@ -38,7 +39,7 @@ struct Opened {
 
 impl Opened {
     fn new(file: SharedFile, request: &Request<'_>) -> Result<Self, Problem> {
-        let metadata = ParquetMetaDataReader::new().parse_and_finish(&file).map_err(malformed)?;
+        let metadata = footer::read(&file)?;
         let chunks = metadata.row_groups().iter().flat_map(|group| group.columns());
         let expanded: u128 = chunks.map(|chunk| u128::from(chunk.uncompressed_size() as u64)).sum();
         if expanded > limits::expanded(file.bytes()).into() {
