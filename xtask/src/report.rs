@@ -73,18 +73,18 @@ pub(crate) fn update_docs(shell: &Shell, kind: Kind, rows: &[Value]) -> Result<(
         page.replace_range(start..start + len, text);
         anyhow::Ok(())
     };
+    // Suites are run apart, and not all on one machine.
+    let machine =
+        if kind == Kind::Speed { format!("\nOn {}", hardware(shell)?) } else { String::new() };
     if let Some(backend) = Backend::from_env()?.filter(|_| kind == Kind::Speed) {
         let is_race = |row: &&Value| row["unit"] == "x" && row["at_least"].is_number();
-        replace(&backend.to_string(), &markdown(rows.iter().filter(is_race), 0..5))?;
+        replace(&backend.to_string(), &(markdown(rows.iter().filter(is_race), 0..5) + &machine))?;
         return Ok(shell.write_file(path, page)?);
     }
     for suite in rows.chunk_by(|a, b| a["suite"] == b["suite"]) {
         let name = suite[0]["suite"].as_str().unwrap_or_default();
-        replace(name, &markdown(suite.iter(), 1..6))?;
+        replace(name, &(markdown(suite.iter(), 1..6) + &machine))?;
         plot::draw(shell, kind, name, suite)?;
-    }
-    if kind == Kind::Speed {
-        replace("hardware", &hardware(shell)?)?;
     }
     Ok(shell.write_file(path, page)?)
 }

@@ -1,6 +1,7 @@
 //! The suites that time Vesica beside a peer.
 
 mod dedup;
+mod fast_hash;
 mod filters;
 mod gaps;
 mod growth;
@@ -18,6 +19,7 @@ mod terms;
 
 pub(crate) const SUITES: &[crate::Suite] = &[
     ("sketch", sketch::run),
+    ("fast", fast_hash::run),
     ("process", process::run),
     ("many", many::run),
     ("tables", tables::run),

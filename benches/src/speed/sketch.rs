@@ -7,7 +7,7 @@ use datasketches::{
     theta::{CompactThetaSketch, ThetaIntersection, ThetaSketchBuilder},
 };
 use vesica_sketch::{
-    Backend, Builder, Confidence, DEFAULT_K, DEFAULT_SEED, Estimator, Hasher, PackedSketch, Sketch,
+    Backend, Builder, Confidence, DEFAULT_K, DEFAULT_SEED, Estimator, PackedSketch, Sketch,
     ThetaVersion,
 };
 
@@ -76,31 +76,6 @@ fn adding(bench: &mut Bench) -> Result<()> {
                 target_for(backend, ratio),
             );
         }
-    }
-
-    let quick = blank.clone().hasher(Hasher::fast(DEFAULT_SEED));
-    for (manner, is_batch) in [("one at a time", false), ("in batches", true)] {
-        let add = || {
-            // The hasher is hidden from the compiler, as one chosen at run time would be.
-            let mut builder = std::hint::black_box(quick.clone());
-            if is_batch {
-                builder.add_ints(&integers);
-            } else {
-                integers.iter().for_each(|&value| builder.add_int(value));
-            }
-            builder.finish()
-        };
-        ensure!((add().count().value / len as f64 - 1.0).abs() < 0.06, "the count is far off");
-        let [ours, theirs] = bench
-            .in_turn([&mut || bench.time(add), &mut || bench.time(|| theta(false))])?
-            .map(per_value);
-        bench.versus(
-            format!("add an integer with the fast hash, {manner}"),
-            ours,
-            PEER,
-            theirs,
-            Target::AtLeast(4.0),
-        );
     }
 
     let add = || {
