@@ -178,7 +178,8 @@ impl Hasher {
             Function::Murmur3 { seed } => batch::ints::murmur3(backend, seed, keys, hashes),
             Function::Rapid(rapid) => {
                 for (hash, key) in hashes.iter_mut().zip(keys) {
-                    *hash = rapid.hash(&key.to_le_bytes()) >> 1;
+                    // Vectors have no wide product, and `black_box` keeps the compiler from trying them.
+                    *hash = std::hint::black_box(rapid.hash(&key.to_le_bytes())) >> 1;
                 }
             }
             Function::SipHash13 { .. } => {

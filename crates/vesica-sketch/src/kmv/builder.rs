@@ -4,7 +4,7 @@ use vesica_hash::HASH_LIMIT;
 use vesica_kernels::{Backend, Kernels};
 
 use super::{Sketch, check_k, ops::merge_sorted, threshold_for};
-use crate::{Error, Hasher, KeyType, Mismatch, Normalization, Scheme};
+use crate::{Error, Family, Hasher, KeyType, Mismatch, Normalization, Scheme};
 
 /// Integers are hashed this many at a time, which keeps their hashes in the first-level cache.
 const BATCH: usize = 256;
@@ -136,6 +136,9 @@ impl Builder {
 
     /// Adds many integers, on the vector path.
     pub fn add_ints(&mut self, values: &[i64]) {
+        if self.scheme().family == Family::Rapid3 {
+            return self.add_ints_fast(values);
+        }
         let mut hashes = [0; BATCH];
         for batch in values.chunks(BATCH) {
             self.note_keys(KeyType::Int);
@@ -149,9 +152,32 @@ impl Builder {
     pub fn add_hash(&mut self, hash: u64) {
         self.added += 1;
         if hash < self.settled.threshold {
-            self.pending.push(hash);
-            self.settle_if_full();
+            self.add_candidate(hash);
         }
+    }
+
+    /// No vector has the fast hash's wide product, so each hash is tested while it is in a register.
+    fn add_ints_fast(&mut self, values: &[i64]) {
+        let hasher = Hasher::fast(self.scheme().seed);
+        self.note_keys(if values.is_empty() { KeyType::Unknown } else { KeyType::Int });
+        self.added += values.len() as u64;
+        let mut add = |value: i64| {
+            let hash = hasher.hash_int(value);
+            if hash < self.settled.threshold {
+                self.add_candidate(hash);
+            }
+        };
+        let (blocks, tail) = values.as_chunks::<4>();
+        blocks.iter().for_each(|block| block.iter().copied().for_each(&mut add));
+        tail.iter().copied().for_each(add);
+    }
+
+    /// Out of line, so that the caller's loop holds little more than the hash.
+    #[cold]
+    #[inline(never)]
+    fn add_candidate(&mut self, hash: u64) {
+        self.pending.push(hash);
+        self.settle_if_full();
     }
 
     /// Adds hashes that this builder's hasher made.
