@@ -113,7 +113,8 @@ impl Listing {
     ) -> Result<(), Error> {
         let hasher = RandomState::default();
         let most = usize::try_from(table::MOST_BYTES).unwrap_or(usize::MAX);
-        let memory = self.memory.unwrap_or(DEFAULT_MEMORY).clamp(LEAST_MEMORY, most);
+        // The rest is for the pieces that are being spilled.
+        let memory = self.memory.unwrap_or(DEFAULT_MEMORY).clamp(LEAST_MEMORY, most) / 4 * 3;
         let mut join = Join {
             expression,
             hasher: &hasher,
@@ -194,7 +195,8 @@ impl<F: FnMut(&[u8]) -> Result<ControlFlow<()>, Error>> Join<'_, F> {
             if self.table.bytes() > self.memory {
                 let overflow =
                     self.overflow.get_or_insert_with(|| Overflow::new(self.hasher, self.memory));
-                overflow.add(std::mem::take(&mut self.table))?;
+                overflow.add(&self.table)?;
+                self.table.clear();
             }
         }
         Ok(ControlFlow::Continue(()))
@@ -203,7 +205,8 @@ impl<F: FnMut(&[u8]) -> Result<ControlFlow<()>, Error>> Join<'_, F> {
     fn finish(mut self) -> Result<(), Error> {
         let is_wanted = verdicts(self.expression);
         if let Some(mut overflow) = self.overflow {
-            overflow.add(self.table)?;
+            overflow.add(&self.table)?;
+            drop(self.table);
             return overflow.finish(is_wanted, self.emit);
         }
         for record in self.table.results(is_wanted) {

@@ -44,7 +44,7 @@ impl<'a> Overflow<'a> {
         Self { spill: Spill::default(), partitions: vec![Vec::new(); PARTITIONS], hasher, memory }
     }
 
-    pub(super) fn add(&mut self, table: Table) -> Result<(), Error> {
+    pub(super) fn add(&mut self, table: &Table) -> Result<(), Error> {
         let mut partitions = vec![Pieces::default(); PARTITIONS];
         for (_, record) in table.records() {
             let partition = self.hasher.hash_one(record.value) as usize % PARTITIONS;

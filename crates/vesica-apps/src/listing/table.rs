@@ -76,6 +76,13 @@ impl Table {
         self.records.len() + size_of_val(&*self.slots) + SORTING_BYTES * self.len
     }
 
+    /// Keeps its memory, which an allocator might not give back anyway.
+    pub(super) fn clear(&mut self) {
+        self.records.clear();
+        self.slots.fill(0);
+        self.len = 0;
+    }
+
     pub(super) fn records(&self) -> impl Iterator<Item = (usize, Record<'_>)> {
         Record::all_of(&self.records)
     }

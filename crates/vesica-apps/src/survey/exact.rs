@@ -52,7 +52,8 @@ impl AllHashes {
         let partitions = || (0..PARTITIONS).map(|_| Mutex::default()).collect();
         let all = Self {
             inputs: inputs.iter().map(|_| partitions()).collect(),
-            memory: memory.max(LEAST_MEMORY),
+            // The allocator keeps much of what growing vectors leave behind.
+            memory: memory.max(LEAST_MEMORY) / 2,
             held_bytes: 0.into(),
             spill: Spill::default(),
             has_spilled: false.into(),
