@@ -172,7 +172,7 @@ fn builders_that_fold_differently_do_not_absorb_each_other() {
 #[test]
 fn the_fast_hash_gives_one_sketch_in_batches_and_one_by_one() {
     let values: Vec<i64> = (0..10_003).collect();
-    let mut in_batches = Builder::new(100).unwrap().hasher(vesica_sketch::Hasher::fast(1));
+    let mut in_batches = Builder::new(100).unwrap().hasher(Hasher::fast(1));
     let mut one_by_one = in_batches.clone();
     in_batches.add_ints(&values);
     values.iter().for_each(|&value| one_by_one.add_int(value));
