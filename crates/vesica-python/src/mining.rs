@@ -182,17 +182,10 @@ pub(crate) fn itemsets<'py>(
     nulls: Vec<String>,
     reading: Option<&Reading<'_>>,
 ) -> Result<Bound<'py, PyAny>> {
-    let ((miner, names), mut rows) = (
-        miner(
-            baskets,
-            min_support,
-            max_size,
-            layout_of(layout, basket, item)?,
-            arguments::options(normalize, nulls)?,
-            reading,
-        )?,
-        Vec::new(),
-    );
+    let layout = layout_of(layout, basket, item)?;
+    let options = arguments::options(normalize, nulls)?;
+    let (miner, names) = miner(baskets, min_support, max_size, layout, options, reading)?;
+    let mut rows = Vec::new();
     baskets.py().detach(|| {
         miner.for_each(|items, support| {
             push_within(&mut rows, (named(items, &names), support), limit)
@@ -217,18 +210,11 @@ pub(crate) fn rules<'py>(
     nulls: Vec<String>,
     reading: Option<&Reading<'_>>,
 ) -> Result<Bound<'py, PyAny>> {
-    let ((miner, names), least, mut rows) = (
-        miner(
-            baskets,
-            min_support,
-            max_size,
-            layout_of(layout, basket, item)?,
-            arguments::options(normalize, nulls)?,
-            reading,
-        )?,
-        parse::<Threshold>(&min_confidence.to_string())?,
-        Vec::new(),
-    );
+    let least: Threshold = parse(&min_confidence.to_string())?;
+    let layout = layout_of(layout, basket, item)?;
+    let options = arguments::options(normalize, nulls)?;
+    let (miner, names) = miner(baskets, min_support, max_size, layout, options, reading)?;
+    let mut rows = Vec::new();
     baskets.py().detach(|| {
         miner.for_each_rule(Some(least), |rule| {
             push_within(
