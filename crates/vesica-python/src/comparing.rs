@@ -85,6 +85,19 @@ impl Request {
         }
     }
 
+    /// The same for what [`bind`] has left. An expression may be given sets that it does not use,
+    /// but beside a lone set any other keyword is a slip.
+    fn after_binding(
+        subject: &Object<'_>,
+        sets: &[Object<'_>],
+        keywords: Reading<'_>,
+    ) -> Result<Self> {
+        match sets {
+            [lone] if lone.is(subject) => Self::strict(Some(keywords), 1),
+            _ => Self::new(&keywords, sets.len()),
+        }
+    }
+
     /// Does `work` on the survey of `sets`.
     fn on_survey<T: Send>(
         &self,
@@ -222,10 +235,10 @@ pub(crate) fn count<'py>(
 ) -> Result<Object<'py>> {
     let py = expression.py();
     let keywords = sets.unwrap_or_else(|| PyDict::new(py));
-    let (expression, sets) = bind(expression, &keywords)?;
+    let subject = expression;
+    let (expression, sets) = bind(subject, &keywords)?;
     let group_by = keywords.call_method1("pop", ("group_by", None::<bool>))?;
-    // Sets that the expression does not use may be among what is left.
-    let mut request = Request::new(&keywords, sets.len())?;
+    let mut request = Request::after_binding(subject, &sets, keywords)?;
     request.comparison.confidence = Confidence::new(confidence)?;
     let comparison = request.comparison;
 
@@ -259,10 +272,11 @@ pub(crate) fn values<'py>(
 ) -> Result<Vec<Object<'py>>> {
     let py = expression.py();
     let keywords = sets.unwrap_or_else(|| PyDict::new(py));
-    let (expression, sets) = bind(expression, &keywords)?;
+    let subject = expression;
+    let (expression, sets) = bind(subject, &keywords)?;
     let mut listing = Listing::default();
     listing.limit = keywords.call_method1("pop", ("limit", None::<bool>))?.extract()?;
-    let request = Request::new(&keywords, sets.len())?;
+    let request = Request::after_binding(subject, &sets, keywords)?;
     listing.options = request.sketching.reader(&[]).options;
     listing.memory = request.sketching.memory;
 

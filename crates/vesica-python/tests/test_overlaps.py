@@ -104,3 +104,9 @@ def test_tuples_and_declared_facts_are_as_for_files():
 def test_sketches_in_memory_are_not_counted_in_silence(use):
     with pytest.warns(vesica.GuessWarning, match="stored sketches"):
         use([vesica.sketch([1, 2]).to_theta()])
+
+
+@pytest.mark.parametrize("use", [vesica.count, vesica.values])
+def test_a_misspelled_keyword_beside_a_lone_set_is_refused(use):
+    with pytest.raises(TypeError, match="groupby"):
+        use([1], groupby=[1])
