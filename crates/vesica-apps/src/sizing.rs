@@ -1,9 +1,12 @@
 //! The k that a wanted error needs.
 
-use vesica_estimate::sizing::{kmv_size, sampling_rate};
+use vesica_estimate::sizing::{Pair, kmv_size};
 use vesica_sketch::{Confidence, MAX_K, Sketch};
 
 use crate::{Error, Note, Noted};
+
+/// Stands for a set so large that no sketch comes near its size.
+const ENDLESS: u64 = 1 << 60;
 
 /// What is to be estimated.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -74,7 +77,7 @@ impl Default for Sizing {
 }
 
 impl Sizing {
-    /// The smallest sample that meets the request.
+    /// The smallest sample at which the interval is, on average, as narrow as asked.
     ///
     /// # Errors
     ///
@@ -88,19 +91,25 @@ impl Sizing {
         }
         // Bonferroni's correction: the estimates share the chance of a miss.
         let miss = (1.0 - self.confidence.level()) / f64::from(self.comparisons);
-        let relative_error = self.error / Confidence::new(1.0 - miss)?.z();
+        let confidence = Confidence::new(1.0 - miss)?;
         let k = match self.quantity {
+            Quantity::Share { containment: 1.0, ratio: 1.0 } => {
+                kmv_size(self.error / confidence.z(), 1.0)?
+            }
             Quantity::Share { containment, ratio } if ratio >= 1.0 && containment <= 1.0 => {
-                kmv_size(relative_error, containment / ratio)?
+                let smaller = ENDLESS as f64 / ratio;
+                let pair = Pair::new([ENDLESS, smaller as u64], (containment * smaller) as u64)?;
+                pair.k_for(self.error, confidence)?
             }
             Quantity::Share { .. } => {
                 return Err(Error::Invalid(
                     "the ratio must be at least 1, and the containment at most 1",
                 ));
             }
-            Quantity::Intersection { sizes: [a, b], shared } => {
-                let rate = sampling_rate(shared, [a, b], self.universe, relative_error)?;
-                (rate * a.max(b) as f64).ceil() as u64
+            Quantity::Intersection { sizes, shared } => {
+                let pair = Pair::new(sizes, shared)?.with_known_sizes();
+                let pair = self.universe.map_or(Ok(pair), |universe| pair.in_universe(universe))?;
+                pair.k_for(self.error, confidence)?
             }
         };
         let k = k.min(self.universe.unwrap_or(u64::MAX)).max(1);

@@ -16,7 +16,7 @@ pub struct Estimate {
 
 impl Estimate {
     /// A value that is certain.
-    pub fn exact(value: f64) -> Self {
+    pub const fn exact(value: f64) -> Self {
         Self { value, low: value, high: value, exact: true }
     }
 
@@ -45,6 +45,15 @@ impl Estimate {
     /// The same interval around a better guess. An exact value stays as it is.
     pub fn centred_on(self, value: f64) -> Self {
         if self.exact { self } else { Self::between(value, self.low, self.high) }
+    }
+
+    /// With its interval, but not its value, brought within limits.
+    pub(crate) fn narrowed(self, least: f64, most: f64) -> Self {
+        Self {
+            low: self.low.max(least).min(self.value),
+            high: self.high.min(most).max(self.value),
+            ..self
+        }
     }
 
     /// With a further, independent uncertainty on each side. The result is never exact.

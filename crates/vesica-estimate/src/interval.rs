@@ -121,6 +121,45 @@ pub(crate) fn score_interval(
     Estimate::between(estimate, limit(-1.0), limit(1.0))
 }
 
+/// How an estimate that is nearly a weighted sum of sampled counts can err.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Spread {
+    pub(crate) variance: f64,
+    /// The most by which one more sampled element would lower the estimate, and raise it.
+    pub(crate) fall: f64,
+    pub(crate) rise: f64,
+}
+
+impl Spread {
+    /// Takes in a kind of element, one more of which would change the estimate by `influence`.
+    pub(crate) fn allow_for(&mut self, influence: f64) {
+        self.fall = self.fall.max(-influence);
+        self.rise = self.rise.max(influence);
+    }
+
+    /// The normal interval, with room on each side for elements that the sample missed. For a
+    /// single Poisson count its upper limit is close to the exact one, even at a count of 0.
+    pub(crate) fn around(self, value: f64, confidence: Confidence) -> Estimate {
+        self.reaching(value, [confidence.z(); 2], confidence)
+    }
+
+    /// The same, where the normal part reaches this many standard errors below and above.
+    pub(crate) fn reaching(
+        self,
+        value: f64,
+        [below, above]: [f64; 2],
+        level: Confidence,
+    ) -> Estimate {
+        let z_squared = level.z().powi(2);
+        let reach = |errors: f64, influence: f64| {
+            let variance = errors * errors * self.variance.max(0.0);
+            (variance + z_squared * influence * influence).sqrt()
+                + influence * (z_squared + 2.0) / 3.0
+        };
+        Estimate::between(value, value - reach(below, self.fall), value + reach(above, self.rise))
+    }
+}
+
 /// The interval of a function of independent estimates.
 ///
 /// Each input is moved to each of its limits, and the effects add in quadrature. That misses a

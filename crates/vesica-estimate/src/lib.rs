@@ -7,6 +7,7 @@ mod error;
 mod estimate;
 mod interval;
 mod multi_way;
+mod newton;
 mod pair;
 mod size;
 pub mod sizing;
@@ -15,7 +16,7 @@ mod tails;
 mod two_way;
 mod venn;
 
-pub use clusters::Clusters;
+pub use clusters::{Cluster, Clusters, UnevenClusters};
 pub use confidence::Confidence;
 pub use error::Error;
 pub use estimate::Estimate;

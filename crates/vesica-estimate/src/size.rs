@@ -50,6 +50,15 @@ impl Size {
         self.own_sample().1 >= 1.0
     }
 
+    /// The elements that the set is sure to have.
+    pub(crate) fn kept(self) -> f64 {
+        self.own_sample().0 as f64
+    }
+
+    pub(crate) fn own_rate(self) -> f64 {
+        self.own_sample().1
+    }
+
     /// Checks that a common sample at `rate` could hold `sample` elements of this set.
     pub(crate) fn check(self, sample: u64, rate: f64) -> Result<(), Error> {
         let (size, own_rate) = self.own_sample();

@@ -329,3 +329,50 @@ fn the_regions_of_many_sets_are_the_counts_of_their_patterns() {
         }
     }
 }
+
+#[test]
+fn any_diagram_is_fitted_and_keeps_to_what_is_possible() {
+    let mut random = Random::new(6);
+    for round in 0..1500 {
+        let ways = 2 + round % 4;
+        let scale = 1 << random.below(30);
+        let filled = 1 + random.below(30) as usize;
+        let (table, mut sample) = random.table(ways, filled, scale * 100, 2 + scale);
+        sample[0] = 0;
+        let rate = 1.0 / (2 + scale) as f64;
+        let size = |(&size, kept): (&u64, u64)| match random.below(3) {
+            0 => Size::Sampled { kept, rate },
+            1 => Size::Sampled {
+                kept: kept.max((size as f64 * rate * 1.9) as u64),
+                rate: rate * 1.9,
+            },
+            _ => Size::Known(size),
+        };
+        let sizes: Vec<Size> = margins(&table).iter().zip(margins(&sample)).map(size).collect();
+        let counts = VennSample::new((0..).zip(sample), rate, sizes.clone()).unwrap();
+        let universe = table.iter().sum();
+        for counts in counts.clone().in_universe(universe).into_iter().chain([counts]) {
+            let fit = counts.fit(Estimator::default(), Confidence::default());
+            let fit = fit.unwrap_or_else(|error| panic!("{error}: {counts:?}"));
+            for (pattern, region) in fit.regions() {
+                assert!(
+                    0.0 <= region.low && region.low <= region.value && region.value <= region.high,
+                    "{counts:?}"
+                );
+                assert!(
+                    region.high.is_finite()
+                        && (!region.exact || region.value == table[pattern as usize] as f64),
+                    "{counts:?}"
+                );
+                for (set, size) in
+                    sizes.iter().enumerate().filter(|(set, _)| pattern >> set & 1 == 1)
+                {
+                    assert!(
+                        !matches!(size, &Size::Known(size) if region.high > size as f64),
+                        "{set}: {counts:?}"
+                    );
+                }
+            }
+        }
+    }
+}

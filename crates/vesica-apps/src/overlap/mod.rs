@@ -133,7 +133,15 @@ impl Comparison {
         sets: &[Operand<'_>],
     ) -> Result<Noted<Estimate>, Error> {
         self.check_universe(sets)?;
-        let count = expression.count(&sketches_of(sets), self.confidence)?;
+        let sketches = sketches_of(sets);
+        let is_one_sample = sets.len() == expression.names().len() && sets.len() <= MAX_VENN_SETS;
+        let count = match self.universe {
+            Some(universe) if is_one_sample => AnySketch::venn_sample(&sketches)?
+                .in_universe(universe)?
+                .fit(Estimator::default(), self.confidence)?
+                .count(|pattern| expression.holds(|set| pattern >> set & 1 == 1)),
+            _ => expression.count(&sketches, self.confidence)?,
+        };
         Ok(Noted { result: self.within_universe(count), notes: advice::on_keys(sets) })
     }
 

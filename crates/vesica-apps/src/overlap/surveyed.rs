@@ -89,7 +89,7 @@ impl Comparison {
             self.check_unknown_sets(survey)?;
             let is_wanted =
                 |pattern: u64| expression.holds(|name| pattern >> places[name] & 1 == 1);
-            Split::new(survey, Self { universe: None, ..*self })?.count(is_wanted)?
+            Split::new(survey, *self)?.count(is_wanted)?
         } else {
             return self.count(expression, &sets);
         };

@@ -3,9 +3,7 @@
 //! Each row of A sums the cells whose pattern includes a given one. Every product with A is
 //! therefore a sum over subsets or supersets, and A is never written out.
 
-use super::MAX_WAYS;
-
-const MAX_ROWS: usize = MAX_WAYS + 1;
+use crate::newton::{MAX_ROWS, solve_symmetric};
 
 #[derive(Clone, Debug, PartialEq)]
 pub(super) struct Constraints {
@@ -73,28 +71,5 @@ pub(super) fn sum_supersets(cells: &mut [f64]) {
             let (without, with) = pair.split_at_mut(1 << bit);
             without.iter_mut().zip(with).for_each(|(without, with)| *without += *with);
         }
-    }
-}
-
-/// Solves a positive semi-definite system in place. A row that repeats earlier ones, as that of an
-/// identical or empty set does, gets 0.
-fn solve_symmetric(system: &mut [[f64; MAX_ROWS]], values: &mut [f64; MAX_ROWS]) {
-    let (len, mut inverse_pivots) = (system.len(), [0.0; MAX_ROWS]);
-    let diagonal: [f64; MAX_ROWS] =
-        std::array::from_fn(|i| system.get(i).map_or(0.0, |row| row[i]));
-    for i in 0..len {
-        let pivot_row = system[i];
-        if pivot_row[i] > 1e-14 * diagonal[i] {
-            inverse_pivots[i] = 1.0 / pivot_row[i];
-        }
-        for below in i + 1..len {
-            let factor = pivot_row[below] * inverse_pivots[i];
-            (below..len).for_each(|j| system[below][j] -= factor * pivot_row[j]);
-            values[below] -= factor * values[i];
-        }
-    }
-    for i in (0..len).rev() {
-        let known: f64 = (i + 1..len).map(|j| system[i][j] * values[j]).sum();
-        values[i] = (values[i] - known) * inverse_pivots[i];
     }
 }

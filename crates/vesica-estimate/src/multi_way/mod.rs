@@ -62,8 +62,7 @@ impl MultiWay {
         Ok(Self::unchecked(cells, to_floats(margins), rate))
     }
 
-    /// The margins may be estimates.
-    pub(crate) fn unchecked(cells: &[u64], margins: Vec<f64>, rate: f64) -> Self {
+    fn unchecked(cells: &[u64], margins: Vec<f64>, rate: f64) -> Self {
         Self { cells: to_floats(cells), margins, universe: None, rate }
     }
 

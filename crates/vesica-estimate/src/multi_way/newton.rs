@@ -9,12 +9,10 @@ use super::{
     constraints::{Constraints, sum_supersets},
     independent_table,
 };
-use crate::Error;
-
-/// The total of the pseudo-counts at each stage.
-const MASSES: [f64; 4] = [3.0, 0.1, 3e-3, 1e-4];
-
-const MAX_STEPS_A_STAGE: usize = 200;
+use crate::{
+    Error,
+    newton::{MASSES, MAX_STEPS_A_STAGE, line_search},
+};
 
 pub(super) fn maximise(sample: &MultiWay, constraints: &Constraints) -> Result<Vec<f64>, Error> {
     let mut table = feasible_start(sample);
@@ -67,20 +65,6 @@ pub(super) fn maximise(sample: &MultiWay, constraints: &Constraints) -> Result<V
         }
     }
     if constraints.violation(&table) < 1e-4 { Ok(table) } else { Err(Error::NoConvergence) }
-}
-
-/// Shortens the step until the likelihood is not falling steeply at its end.
-///
-/// The slope is `decrement` at the start, and its loss along the way needs no logarithm.
-fn line_search(seen: &[f64], pseudo: f64, shares: &[f64], decrement: f64, longest: f64) -> f64 {
-    let loss = |length: f64| {
-        let cells = seen.iter().zip(shares);
-        cells
-            .map(|(seen, share)| (seen + pseudo) * length * share * share / (1.0 + length * share))
-            .sum::<f64>()
-    };
-    let lengths = std::iter::successors(Some(longest), |length| Some(0.8 * length));
-    lengths.take(60).find(|&length| loss(length) <= 1.6 * decrement).unwrap_or(0.0)
 }
 
 /// As much of the scaled-up sample as the margins allow, plus independent sets that make up the

@@ -1,14 +1,14 @@
-//! Intervals for a pair.
+//! Intervals for a pair, from exact tails where counts are small.
 //!
 //! One set serves as the anchor. The share of its sample that lies in the other set has an exact
 //! interval, and is independent of both the anchor's size and the rest of the other set. Every
 //! quantity is a function of those three.
 
-use super::{Overlap, PairSample};
+use super::{Likeliest, Overlap, PairSample, covariance::AMPLE_COUNT};
 use crate::{
     Confidence, Estimate,
     estimate::ratio,
-    interval::{SMALL_COUNT, marked, propagate, scale_up, score_interval},
+    interval::{marked, propagate, scale_up, score_interval},
 };
 
 /// With fewer draws, the true share often lies right at a limit of its interval. Both limits must
@@ -18,9 +18,10 @@ const FEW_DRAWS: u64 = 8;
 pub(super) fn around(
     sample: &PairSample,
     sizes: [Estimate; 2],
-    shared: f64,
+    fit: Likeliest,
     confidence: Confidence,
 ) -> Overlap {
+    let shared = fit.shared;
     let [least, most] = sample.possible();
     if sizes.iter().all(|size| size.exact) {
         let intersection = with_known_sizes(sample, shared.max(least).min(most), confidence);
@@ -63,7 +64,13 @@ pub(super) fn around(
         Estimate::between(a.value, a.low.min(b.low), a.high.max(b.high))
     };
 
-    let union = sizes[0].value + sizes[1].value - shared;
+    let mut fitted = [0, 1].map(|i| sizes[i].centred_on(fit.sizes[i]));
+    if sample.learns_size(other) {
+        fitted[other] = interval(|_, _, other| other)
+            .centred_on(fit.sizes[other])
+            .within(sample.sizes[other].kept(), sample.room());
+    }
+    let union = fit.union();
     let mut containment = [share; 2];
     containment[other] = interval(|shared, _, other| ratio(shared, other));
     let mut jaccard = interval(|shared, a, b| ratio(shared, a + b - shared));
@@ -72,22 +79,22 @@ pub(super) fn around(
         jaccard.high = if drawn == 0 { 1.0 } else { jaccard.high };
     }
     Overlap {
-        sizes,
+        sizes: fitted,
         intersection: interval(|shared, _, _| shared)
             .centred_on(shared)
-            .within(least, most.min(sizes[0].high).min(sizes[1].high)),
+            .within(least, most.min(fitted[0].high).min(fitted[1].high)),
         union: interval(|shared, a, b| a + b - shared)
             .centred_on(union)
-            .within(sizes[0].low.max(sizes[1].low), sample.room()),
+            .within(fitted[0].low.max(fitted[1].low), sample.room()),
         jaccard: jaccard.centred_on(ratio(shared, union)).within(0.0, 1.0),
         containment: [0, 1]
-            .map(|i| containment[i].centred_on(ratio(shared, sizes[i].value)).within(0.0, 1.0)),
+            .map(|i| containment[i].centred_on(ratio(shared, fitted[i].value)).within(0.0, 1.0)),
     }
 }
 
 fn with_known_sizes(sample: &PairSample, shared: f64, confidence: Confidence) -> Estimate {
     let [a, b] = sample.sizes.map(|size| size.value());
-    if sample.both.min(sample.only[0]).min(sample.only[1]) < SMALL_COUNT {
+    if sample.both.min(sample.only[0]).min(sample.only[1]) < AMPLE_COUNT {
         let drawn = sample.sampled()[usize::from(b < a)];
         return marked(sample.both, drawn, a.min(b), confidence).centred_on(shared);
     }

@@ -1,12 +1,14 @@
 //! The overlap of two sets that were sampled by the same hash.
 
+mod covariance;
 mod intervals;
 mod likelihood;
 
+use likelihood::Likeliest;
 use strum::VariantArray;
 
 use crate::{
-    Confidence, Error, Estimate, Size,
+    Confidence, Error, Estimate, Size, VennSample,
     error::{check_rate, check_universe},
     estimate::ratio,
     interval::scale_up,
@@ -55,7 +57,8 @@ pub struct PairSample {
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Overlap {
-    /// The size of each set.
+    /// The size of each set. The maximum-likelihood estimator refines that of the set which was
+    /// sampled more thinly, so that the sizes, the intersection and the union add up.
     pub sizes: [Estimate; 2],
     /// The elements in both.
     pub intersection: Estimate,
@@ -109,6 +112,29 @@ impl PairSample {
 
     /// The intersection and all that follows from it.
     pub fn overlap(&self, estimator: Estimator, confidence: Confidence) -> Overlap {
+        if self.universe.is_none() || estimator == Estimator::Plain {
+            return self.overlap_within_limits(estimator, confidence);
+        }
+        self.overlap_if_roomy(confidence)
+            .or_else(|| self.to_venn()?.fit_jointly(confidence).ok()?.summary().to_pair())
+            .unwrap_or_else(|| self.overlap_within_limits(estimator, confidence))
+    }
+
+    /// The maximum-likelihood answer, unless the universe is small enough to change it.
+    pub(crate) fn overlap_if_roomy(&self, confidence: Confidence) -> Option<Overlap> {
+        let unbounded = Self { universe: None, ..*self };
+        let overlap = unbounded.overlap_within_limits(Estimator::MaximumLikelihood, confidence);
+        (overlap.union.high <= self.room()).then_some(overlap)
+    }
+
+    fn to_venn(self) -> Option<VennSample> {
+        let regions = [(0b01, self.only[0]), (0b10, self.only[1]), (0b11, self.both)];
+        let sample = VennSample::new(regions, self.rate, self.sizes.into()).ok()?;
+        Some(sample.in_checked_universe(self.universe))
+    }
+
+    /// The universe only limits this answer, and does not inform it.
+    fn overlap_within_limits(&self, estimator: Estimator, confidence: Confidence) -> Overlap {
         let sizes = self.sizes.map(|size| size.interval(confidence).within(0.0, self.room()));
         let [least, most] = self.possible();
         if least >= most && (self.rate >= 1.0 || sizes.iter().all(|size| size.exact)) {
@@ -127,17 +153,25 @@ impl PairSample {
         }
         match estimator {
             Estimator::MaximumLikelihood => {
-                let smaller = sizes[0].value.min(sizes[1].value);
-                let forced = sizes[0].value + sizes[1].value - self.room();
-                let shared = likelihood::maximise(self).max(forced).min(smaller).min(most);
-                intervals::around(self, sizes, shared, confidence)
+                let fit = likelihood::maximise(self);
+                let fit = Likeliest { shared: fit.shared.max(least).min(most), ..fit };
+                if covariance::suits(self) {
+                    return covariance::around(self, sizes, fit, confidence);
+                }
+                intervals::around(self, sizes, fit, confidence)
             }
             Estimator::Plain => {
                 let intersection = scale_up(self.both, self.rate, confidence);
-                let overlap = intervals::around(self, sizes, intersection.value, confidence);
-                Overlap { intersection, ..overlap }
+                let fit =
+                    Likeliest { shared: intersection.value, sizes: sizes.map(|size| size.value) };
+                Overlap { sizes, intersection, ..intervals::around(self, sizes, fit, confidence) }
             }
         }
+    }
+
+    /// Whether the other set, being known better, tells something of the size of set `i`.
+    fn learns_size(&self, i: usize) -> bool {
+        self.sizes[1 - i].own_rate() > self.sizes[i].own_rate()
     }
 
     fn room(&self) -> f64 {

@@ -1,11 +1,13 @@
 //! How large a sample must be for a wanted error, and how to share a budget among sets.
 
 mod allowance;
+mod intersection;
 mod standard_error;
 
 use std::f64::consts::PI;
 
 pub use allowance::Allowance;
+pub use intersection::Pair;
 pub use standard_error::standard_error;
 
 use crate::{

@@ -1,10 +1,10 @@
 //! Estimates and intervals for the parts of a Venn diagram.
 
-use super::VennSample;
+use super::{VennSample, all_of, likeliest::Likeliest, limits};
 use crate::{
-    Confidence, Error, Estimate, Estimator, MAX_WAYS, MultiWay, Overlap,
+    Confidence, Error, Estimate, Estimator, MAX_WAYS, Overlap,
     estimate::ratio,
-    interval::{marked, propagate, scale_up},
+    interval::{marked, scale_up},
 };
 
 /// How much several sets overlap.
@@ -37,26 +37,42 @@ impl Venn {
 
 impl VennSample {
     /// Fits the sample, so that any part of the diagram can be asked for.
+    ///
+    /// By maximum likelihood, the regions and the sizes that are not known are fitted together,
+    /// within the universe. The regions then add up to the sizes and to the union.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::NoConvergence`] if the solver fails, which the plain estimator cannot.
     pub fn fit(&self, estimator: Estimator, confidence: Confidence) -> Result<VennFit<'_>, Error> {
         let ways = self.sizes.len();
-        let room = self.universe.map_or(f64::INFINITY, |universe| universe as f64);
-        let sizes: Vec<_> =
-            self.sizes.iter().map(|size| size.interval(confidence).within(0.0, room)).collect();
         let estimator = if ways > MAX_WAYS { Estimator::Plain } else { estimator };
-        let cells = match (estimator, &sizes[..]) {
-            (Estimator::Plain, _) => None,
-            (Estimator::MaximumLikelihood, [a, b]) => {
-                let shared = self.pair()?.intersection(estimator, confidence).value;
-                Some(vec![0.0, a.value - shared, b.value - shared, shared])
+        let pair = if ways == 2 { Some(self.pair()?) } else { None };
+        let (pair, likeliest) = match estimator {
+            Estimator::MaximumLikelihood if self.rate < 1.0 => {
+                let pair = pair
+                    .filter(|_| self.denser.is_empty())
+                    .and_then(|pair| pair.overlap_if_roomy(confidence));
+                (pair, Some(Likeliest::new(self, pair.as_ref(), confidence)?))
             }
-            (Estimator::MaximumLikelihood, _) => {
-                let mut cells = vec![0; 1 << ways];
-                self.regions.iter().for_each(|(&pattern, &count)| cells[pattern as usize] = count);
-                let margins = sizes.iter().map(|size| size.value).collect();
-                Some(MultiWay::unchecked(&cells, margins, self.rate).solve()?.cells().to_vec())
+            Estimator::MaximumLikelihood | Estimator::Plain => {
+                (pair.map(|pair| pair.overlap(estimator, confidence)), None)
             }
         };
-        Ok(VennFit { sample: self, sizes, cells, estimator, confidence, room })
+        Ok(VennFit { sample: self, pair, likeliest, estimator, confidence })
+    }
+
+    /// The maximum-likelihood fit, without the short cut for a pair.
+    pub(crate) fn fit_jointly(&self, confidence: Confidence) -> Result<VennFit<'_>, Error> {
+        let likeliest =
+            (self.rate < 1.0).then(|| Likeliest::new(self, None, confidence)).transpose()?;
+        Ok(VennFit {
+            sample: self,
+            pair: None,
+            likeliest,
+            estimator: Estimator::MaximumLikelihood,
+            confidence,
+        })
     }
 }
 
@@ -64,65 +80,55 @@ impl VennSample {
 #[derive(Clone, Debug)]
 pub struct VennFit<'a> {
     sample: &'a VennSample,
-    sizes: Vec<Estimate>,
-    /// The likeliest table, unless the estimator is the plain one.
-    cells: Option<Vec<f64>>,
+    /// Two sets have intervals of their own, which are tighter where counts are small.
+    pair: Option<Overlap>,
+    /// There is none if the sample is simply scaled up.
+    likeliest: Option<Likeliest<'a>>,
     estimator: Estimator,
     confidence: Confidence,
-    room: f64,
 }
 
 impl VennFit<'_> {
     /// The intersection, the union and what follows from them.
     pub fn summary(&self) -> Venn {
-        let (sample, all) = (self.sample, u64::MAX >> (64 - self.sizes.len()));
-        let mut venn = match (self.sizes.len() == 2).then(|| sample.pair().ok()).flatten() {
-            Some(pair) => {
-                let overlap = pair.overlap(self.estimator, self.confidence);
-                Venn {
-                    sizes: self.sizes.clone(),
-                    intersection: overlap.intersection,
-                    union: overlap.union,
-                    jaccard: overlap.jaccard,
-                    containment: overlap.containment.to_vec(),
-                    estimator: self.estimator,
-                }
-            }
-            None => self.summary_of_many(all),
+        let mut venn = match (self.pair, &self.likeliest) {
+            (Some(Overlap { sizes, intersection, union, jaccard, containment }), _) => Venn {
+                sizes: sizes.into(),
+                intersection,
+                union,
+                jaccard,
+                containment: containment.into(),
+                estimator: self.estimator,
+            },
+            (None, Some(likeliest)) => likeliest.summary(),
+            (None, None) => self.scaled_summary(),
         };
-        if let Some(collisions) = &sample.collisions {
-            let (shared, unit) = (
-                collisions.correction(|pattern| pattern == all, self.confidence),
-                1.0 / sample.rate,
-            );
-            let most = self.sizes.iter().map(|size| size.high).fold(f64::INFINITY, f64::min);
-            let widen = |share: Estimate, whole: f64| {
-                shared.apply(share, unit / whole.max(1.0)).within(0.0, 1.0)
-            };
-            venn.intersection = shared
-                .apply(venn.intersection, unit)
-                .within(0.0, most.max(venn.intersection.value));
-            venn.jaccard = widen(venn.jaccard, venn.union.value);
-            venn.union = collisions
-                .correction(|_| true, self.confidence)
-                .apply(venn.union, unit)
-                .within(0.0, self.room);
-            venn.containment
-                .iter_mut()
-                .zip(&self.sizes)
-                .for_each(|(share, size)| *share = widen(*share, size.value));
-        }
+        self.allow_for_collisions_in(&mut venn);
         venn
     }
 
     /// The elements in the regions that `is_wanted` accepts.
     pub fn count(&self, is_wanted: impl Fn(u64) -> bool) -> Estimate {
-        self.allow_for_collisions(self.count_as_sampled(&is_wanted), is_wanted)
+        let Some(likeliest) = &self.likeliest else {
+            return self.allow_for_collisions(self.scaled(&is_wanted), is_wanted);
+        };
+        let wanted = likeliest.wanted(&is_wanted);
+        let count = match (self.pair, &wanted[1..]) {
+            (Some(pair), [false, false, true]) => pair.intersection,
+            (Some(pair), [true, true, true]) => pair.union,
+            _ => likeliest.count(&wanted),
+        };
+        match self.sample.collisions {
+            Some(_) => {
+                likeliest.within_certain(self.allow_for_collisions(count, is_wanted), &wanted)
+            }
+            None => count,
+        }
     }
 
     /// Every region, or above [`MAX_WAYS`] sets every region that the sample met, by pattern.
     pub fn regions(&self) -> Vec<(u64, Estimate)> {
-        let ways = self.sizes.len();
+        let ways = self.sample.sizes.len();
         if ways <= MAX_WAYS {
             let region = |region: u64| (region, self.count(|pattern| pattern == region));
             return (1..1 << ways).map(region).collect();
@@ -135,18 +141,30 @@ impl VennFit<'_> {
         self.sample.regions.iter().map(region).collect()
     }
 
-    fn allow_for_collisions(&self, count: Estimate, is_wanted: impl Fn(u64) -> bool) -> Estimate {
-        let Some(collisions) = &self.sample.collisions else { return count };
-        collisions
-            .correction(is_wanted, self.confidence)
-            .apply(count, 1.0 / self.sample.rate)
-            .within(0.0, self.room)
+    fn scaled(&self, is_wanted: impl Fn(u64) -> bool) -> Estimate {
+        scale_up(self.sample.sampled(is_wanted), self.sample.rate, self.confidence)
     }
 
-    fn summary_of_many(&self, all: u64) -> Venn {
-        let (sample, hits) = (self.sample, self.sample.sampled(|pattern| pattern == all));
-        let intersection = self.count_as_sampled(&|pattern| pattern == all);
-        let union = self.count_as_sampled(&|_| true);
+    fn scaled_summary(&self) -> Venn {
+        let sample = self.sample;
+        let all = all_of(sample.sizes.len());
+        let hits = sample.sampled(|pattern| pattern == all);
+        let sizes: Vec<Estimate> = sample
+            .sizes
+            .iter()
+            .map(|size| size.interval(self.confidence).within(0.0, sample.room()))
+            .collect();
+        let mut intersection = self.scaled(|pattern| pattern == all);
+        let mut union = self.scaled(|_| true);
+        // Whoever asks for the plain estimator wants it unbiased. So many sets get it unasked.
+        if sizes.len() > MAX_WAYS && sample.collisions.is_none() {
+            let limits = limits::of_intersection(sample);
+            let smallest = sizes.iter().map(|size| size.high).fold(limits.most, f64::min);
+            let largest = sizes.iter().map(|size| size.low).fold(0.0, f64::max);
+            let all_apart: f64 = sizes.iter().map(|size| size.high).sum();
+            intersection = intersection.within(limits.least, smallest);
+            union = union.within(largest, all_apart.min(sample.room()));
+        }
         let share = |draws: u64, whole: Estimate| {
             if intersection.exact && (whole.exact || intersection.value == 0.0) {
                 return intersection.share_of(whole.value);
@@ -154,16 +172,14 @@ impl VennFit<'_> {
             self.share(hits, draws, whole).centred_on(ratio(intersection.value, whole.value))
         };
         Venn {
-            sizes: self.sizes.clone(),
             intersection,
             union,
             jaccard: share(sample.sampled(|_| true), union),
-            containment: self
-                .sizes
-                .iter()
-                .enumerate()
+            containment: (0..)
+                .zip(&sizes)
                 .map(|(set, &size)| share(sample.sampled_of(set), size))
                 .collect(),
+            sizes,
             estimator: self.estimator,
         }
     }
@@ -178,46 +194,33 @@ impl VennFit<'_> {
         marked(hits, draws, population, self.confidence).share_of(population)
     }
 
-    fn count_as_sampled(&self, is_wanted: &dyn Fn(u64) -> bool) -> Estimate {
-        let sample = self.sample;
-        let hits = sample.sampled(is_wanted);
-        let plain = scale_up(hits, sample.rate, self.confidence);
-        let Some(cells) = self.cells.as_ref().filter(|_| !plain.exact) else { return plain };
-        let wanted = || (1..cells.len() as u64).filter(|&pattern| is_wanted(pattern));
-        let value = wanted().map(|pattern| cells[pattern as usize]).sum::<f64>().max(hits as f64);
-        let (in_all, in_any) =
-            wanted().fold((u64::MAX, 0), |(all, any), pattern| (all & pattern, any | pattern));
-        if in_any == 0 {
-            return Estimate::exact(0.0);
-        }
+    fn allow_for_collisions(&self, count: Estimate, is_wanted: impl Fn(u64) -> bool) -> Estimate {
+        let Some(collisions) = &self.sample.collisions else { return count };
+        collisions
+            .correction(is_wanted, self.confidence)
+            .apply(count, 1.0 / self.sample.rate)
+            .within(0.0, self.sample.room())
+    }
 
-        // A set that holds all the wanted regions gives an interval, and so does one that lies
-        // within them. Which is used must not depend on the count, or coverage would suffer.
-        let sets = || (0..self.sizes.len()).map(|set| (set, self.sizes[set]));
-        let lies_within = |set: usize| {
-            (1..cells.len() as u64).all(|pattern| pattern >> set & 1 == 0 || is_wanted(pattern))
+    fn allow_for_collisions_in(&self, venn: &mut Venn) {
+        let Some(collisions) = &self.sample.collisions else { return };
+        let all = all_of(venn.sizes.len());
+        let shared = collisions.correction(|pattern| pattern == all, self.confidence);
+        let unit = 1.0 / self.sample.rate;
+        let widen = |share: Estimate, whole: f64| {
+            shared.apply(share, unit / whole.max(1.0)).within(0.0, 1.0)
         };
-        let by_size =
-            |a: &(usize, Estimate), b: &(usize, Estimate)| a.1.value.total_cmp(&b.1.value);
-        let holder = sets().filter(|(set, _)| in_all >> set & 1 == 1).min_by(by_size);
-        let interval = match (holder, sets().filter(|&(set, _)| lies_within(set)).max_by(by_size)) {
-            (Some((set, size)), _) if lies_within(set) || size.high == 0.0 => size,
-            (Some((set, size)), _) if sample.sampled_of(set) == 0 => {
-                Estimate::between(0.0, 0.0, size.high)
-            }
-            (Some((set, size)), _) => propagate(
-                [self.share(hits, sample.sampled_of(set), size), size],
-                |[share, size]| share * size,
-            ),
-            (None, Some((set, size))) => {
-                let rest = scale_up(hits - sample.sampled_of(set), sample.rate, self.confidence);
-                propagate([size, rest], |[size, rest]| size + rest)
-            }
-            (None, None) => plain,
-        };
-        let most: f64 =
-            sets().filter(|(set, _)| in_any >> set & 1 == 1).map(|(_, size)| size.high).sum();
-        let most = holder.map_or(most, |(_, size)| size.high).min(self.room);
-        interval.centred_on(value).within(hits as f64, most)
+        let most = venn.sizes.iter().map(|size| size.high).fold(f64::INFINITY, f64::min);
+        venn.intersection =
+            shared.apply(venn.intersection, unit).within(0.0, most.max(venn.intersection.value));
+        if let Some(likeliest) = &self.likeliest {
+            venn.intersection = likeliest
+                .within_certain(venn.intersection, &likeliest.wanted(|pattern| pattern == all));
+        }
+        venn.jaccard = widen(venn.jaccard, venn.union.value);
+        venn.union = self.allow_for_collisions(venn.union, |_| true);
+        for (share, size) in venn.containment.iter_mut().zip(&venn.sizes) {
+            *share = widen(*share, size.value);
+        }
     }
 }
