@@ -28,6 +28,7 @@ static VALID: LazyLock<Vec<Vec<u8>>> = LazyLock::new(|| {
         signature.to_bytes(),
         BBitMinHash::new(&signature, 3).unwrap().to_bytes(),
         BlockSketch::new(&positions, 1, 9, 1).unwrap().to_bytes(),
+        WeightedBlockSketch::new(&positions, 1, 9, 1).unwrap().to_bytes(),
         ShiftedSketch::new(&positions, Shifts::Root, 3, 2, 1).unwrap().to_bytes(),
         sampled.to_theta(ThetaVersion::V3).unwrap(),
         sampled.to_theta(ThetaVersion::V4).unwrap(),
@@ -81,6 +82,9 @@ fuzz_target!(|input: (u8, Option<u8>, Vec<(u8, u8)>)| {
         .for_each(|sketch| check(sketch.jaccard(&sketch, confidence).unwrap()));
     let widest = |max_gap: u64| Gaps::new(-(max_gap as i64), max_gap as i64).unwrap();
     BlockSketch::from_bytes(&bytes).into_iter().for_each(|sketch| {
+        check(sketch.pairs(&sketch, widest(sketch.max_gap()), confidence).unwrap())
+    });
+    WeightedBlockSketch::from_bytes(&bytes).into_iter().for_each(|sketch| {
         check(sketch.pairs(&sketch, widest(sketch.max_gap()), confidence).unwrap())
     });
     ShiftedSketch::from_bytes(&bytes).into_iter().for_each(|sketch| {

@@ -18,7 +18,8 @@ use crate::{
 
 /// The pairs of integers with `b - a` equal to `gap`, or from 0 to `within`, or within `(low, high)`.
 ///
-/// The count is exact, unless `k` asks for an estimate from sketches. `plot` is an SVG file to
+/// The count is exact, unless `k` asks for an estimate from sketches. For events that come in
+/// bursts, `method="weighted"` errs least. `plot` is an SVG file to
 /// draw the count at each gap in.
 #[pyfunction]
 #[pyo3(signature = (a, b, *, gap=None, within=None, k=None, method="blocks", seed=None, confidence=0.95, plot=None))]

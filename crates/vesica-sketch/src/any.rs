@@ -40,7 +40,11 @@ impl AnySketch {
             Kind::Packed => Self::Packed(PackedSketch::from_bytes(bytes)?),
             Kind::Counted => Self::Counted(CountedSketch::from_bytes(bytes)?),
             Kind::Kmv => Self::Kmv(Sketch::from_bytes(bytes)?),
-            found @ (Kind::MinHash | Kind::BBitMinHash | Kind::Blocks | Kind::Shifted) => {
+            found @ (Kind::MinHash
+            | Kind::BBitMinHash
+            | Kind::Blocks
+            | Kind::Shifted
+            | Kind::WeightedBlocks) => {
                 return Err(Error::WrongKind { expected: Kind::Kmv, found });
             }
         })

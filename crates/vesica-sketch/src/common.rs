@@ -1,8 +1,8 @@
 //! The sample that sketches of any kinds have in common.
 
-use std::borrow::Cow;
+use std::{borrow::Cow, collections::BTreeMap};
 
-use vesica_estimate::{MAX_VENN_SETS, Size, VennSample};
+use vesica_estimate::{MAX_VENN_SETS, MAX_WAYS, Size, VennSample};
 
 use crate::{Error, Scheme, SketchView, error::check_range, grid::Grid, rate_of, regions};
 
@@ -92,7 +92,7 @@ pub(crate) fn venn_sample(samples: &[Sample<'_>]) -> Result<VennSample, Error> {
     check_range("the number of sets", samples.len() as u64, 1, MAX_VENN_SETS as u64)?;
     let ground = Ground::of(samples)?;
     let (rate, sizes) = (rate_of(ground.threshold), samples.iter().map(Sample::size).collect());
-    Ok(match ground.grid {
+    let common = match ground.grid {
         None => {
             let lists: Vec<_> = samples.iter().map(|sample| sample.hashes(&ground)).collect();
             VennSample::new(
@@ -112,5 +112,49 @@ pub(crate) fn venn_sample(samples: &[Sample<'_>]) -> Result<VennSample, Error> {
                 grid.collision_chance(ground.threshold),
             )?
         }
-    })
+    };
+    // Packed codes collide, and too many sets are not fitted. Whole sets still set limits there.
+    let is_fitted = ground.grid.is_none() && samples.len() <= MAX_WAYS;
+    let denser = samples.iter().enumerate().filter_map(|(set, sample)| match sample {
+        Sample::Hashes(sketch) if is_fitted || sketch.is_complete() => Some((set, *sketch)),
+        Sample::Hashes(_) | Sample::Codes(_) => None,
+    });
+    add_denser(common, denser.collect())
+}
+
+/// Adds each sample that two or more of the sketches, given with their places, have in common
+/// beyond `sample`. One sketch alone adds only its size, which is known already.
+fn add_denser(
+    mut sample: VennSample,
+    mut sketches: Vec<(usize, SketchView<'_>)>,
+) -> Result<VennSample, Error> {
+    let mut counts = BTreeMap::<u64, u64>::new();
+    let mut counted_below = 0;
+    let mut rate = sample.rate();
+    loop {
+        sketches.retain(|(_, sketch)| sketch.rate() > rate);
+        let lowest = sketches.iter().map(|(_, sketch)| sketch.threshold()).min();
+        let Some(threshold) = lowest.filter(|_| sketches.len() >= 2) else { return Ok(sample) };
+        let widened = |pattern: u64| -> u64 {
+            sketches.iter().enumerate().map(|(place, (set, _))| (pattern >> place & 1) << set).sum()
+        };
+        let sets = widened(u64::MAX);
+        let uncounted: Vec<&[u64]> = sketches
+            .iter()
+            .map(|(_, sketch)| {
+                &sketch.hashes_below(threshold)[sketch.hashes_below(counted_below).len()..]
+            })
+            .collect();
+        let new = regions::count(&uncounted)
+            .into_iter()
+            .map(|(pattern, count)| (widened(pattern), count));
+        for (pattern, count) in std::mem::take(&mut counts).into_iter().chain(new) {
+            if pattern & sets != 0 {
+                *counts.entry(pattern & sets).or_default() += count;
+            }
+        }
+        counted_below = threshold;
+        rate = rate_of(threshold);
+        sample = sample.with_denser(sets, rate, counts.clone())?;
+    }
 }

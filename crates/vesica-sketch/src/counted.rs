@@ -6,7 +6,7 @@ use vesica_hash::HASH_LIMIT;
 
 use crate::{
     Confidence, Error, Estimate, Kind, Scheme, Sketch,
-    envelope::{Unsealed, Version, put_words, seal, unseal},
+    envelope::{Unsealed, put_words, seal, unseal},
     error::intact,
     kmv::check_k,
     rate_of,
@@ -140,7 +140,7 @@ impl CountedSketch {
 
     /// Reads and checks what [`CountedSketch::to_bytes`] wrote.
     pub fn from_bytes(bytes: &[u8]) -> Result<Self, Error> {
-        let Unsealed { version: Version::V1, scheme, mut body } = unseal(bytes, Kind::Counted)?;
+        let Unsealed { scheme, mut body, .. } = unseal(bytes, Kind::Counted)?;
         let (threshold, k, count) = (body.u64()?, body.usize()?, body.u64()?);
         let words = body.words(count.saturating_mul(2))?;
         body.finish()?;

@@ -9,14 +9,15 @@ use strum::VariantArray;
 
 use crate::{Error, Scheme, error::intact, theta};
 
-/// The format version that this release writes, and the newest that it reads.
+/// The format version of a stored sketch. Block and shifted sketches also have a version 2, which
+/// adds the profile of their bursts.
 pub const FORMAT_VERSION: u16 = Version::V1 as u16;
 
-/// A format version that this release reads. Each reader matches on it, so a new variant makes the
-/// compiler list the readers that must handle it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+/// A format version. [`unseal`] gives none that is newer than [`Kind::newest_version`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Version {
     V1 = 1,
+    V2 = 2,
 }
 
 /// Not text, and changed by any tool that rewrites line ends.
@@ -45,6 +46,8 @@ pub enum Kind {
     Blocks = 6,
     /// A [`ShiftedSketch`](crate::gapped::ShiftedSketch).
     Shifted = 7,
+    /// A [`WeightedBlockSketch`](crate::gapped::WeightedBlockSketch).
+    WeightedBlocks = 8,
 }
 
 impl Kind {
@@ -61,7 +64,24 @@ impl Kind {
     pub fn samples_a_set(self) -> bool {
         match self {
             Self::Theta | Self::Kmv | Self::Packed | Self::Counted => true,
-            Self::MinHash | Self::BBitMinHash | Self::Blocks | Self::Shifted => false,
+            Self::MinHash
+            | Self::BBitMinHash
+            | Self::Blocks
+            | Self::Shifted
+            | Self::WeightedBlocks => false,
+        }
+    }
+
+    fn newest_version(self) -> Version {
+        match self {
+            Self::Blocks | Self::Shifted => Version::V2,
+            Self::Theta
+            | Self::Kmv
+            | Self::Packed
+            | Self::Counted
+            | Self::MinHash
+            | Self::BBitMinHash
+            | Self::WeightedBlocks => Version::V1,
         }
     }
 
@@ -96,14 +116,24 @@ impl fmt::Display for Kind {
             Self::BBitMinHash => "b-bit minhash",
             Self::Blocks => "blocks",
             Self::Shifted => "shifted",
+            Self::WeightedBlocks => "weighted blocks",
         })
     }
 }
 
 /// Wraps what `body` writes. The body starts at a multiple of 8.
 pub(crate) fn seal(kind: Kind, scheme: Scheme, body: impl FnOnce(&mut Vec<u8>)) -> Vec<u8> {
+    seal_as(kind.newest_version(), kind, scheme, body)
+}
+
+pub(crate) fn seal_as(
+    version: Version,
+    kind: Kind,
+    scheme: Scheme,
+    body: impl FnOnce(&mut Vec<u8>),
+) -> Vec<u8> {
     let mut bytes = MAGIC.to_vec();
-    bytes.extend(FORMAT_VERSION.to_le_bytes());
+    bytes.extend((version as u16).to_le_bytes());
     bytes.extend([kind as u8, 0, 0]);
     bytes.extend(scheme.to_bytes());
     body(&mut bytes);
@@ -138,6 +168,7 @@ fn open(bytes: &[u8]) -> Result<(Kind, Unsealed<'_>), Error> {
     let version = match u16::from_le_bytes(reader.array()?) {
         0 => return Err(Error::Damaged("its format version is 0")),
         1 => Version::V1,
+        2 => Version::V2,
         newer => return Err(Error::NewerVersion(newer)),
     };
     // The checksum holds, so a code that this release does not know was written on purpose.
@@ -145,6 +176,9 @@ fn open(bytes: &[u8]) -> Result<(Kind, Unsealed<'_>), Error> {
     intact(code != [Kind::Theta as u8, 0, 0], "its kind is 0")?;
     let kind = Kind::ALL.iter().find(|&&kind| [kind as u8, 0, 0] == code);
     let &kind = kind.ok_or(Error::FromLaterRelease("kind"))?;
+    if version > kind.newest_version() {
+        return Err(Error::NewerVersion(version as u16));
+    }
     let scheme = Scheme::from_bytes(reader.array()?).ok_or(Error::FromLaterRelease("hashing"))?;
     Ok((kind, Unsealed { version, scheme, body: reader }))
 }

@@ -1,6 +1,6 @@
 //! What can go wrong with a sketch.
 
-use crate::{FORMAT_VERSION, Kind};
+use crate::Kind;
 
 /// A bad parameter, an unlike sketch, or bytes that are no whole sketch.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
@@ -72,7 +72,7 @@ pub enum Error {
     },
     /// A later release wrote the bytes.
     #[error(
-        "this sketch has the newer format version {0}, and this release reads up to {FORMAT_VERSION}; upgrade Vesica"
+        "this sketch has the newer format version {0}, which this release cannot read; upgrade Vesica"
     )]
     NewerVersion(u16),
     /// The bytes are whole, but name a kind of sketch or of hashing that came after this release.

@@ -1,4 +1,4 @@
-//! Files that format version 1 wrote, of the kinds that the command does not write. They must open,
+//! Files that each format version wrote, of the kinds that the command does not write. They must open,
 //! and equal fresh sketches of the same sets, in every later version.
 
 use vesica_sketch::{gapped::*, *};
@@ -24,4 +24,20 @@ fn gap_sketches() {
     );
     assert_eq!(BlockSketch::new(&evens, 4, 64, DEFAULT_SEED), Ok(blocks));
     assert_eq!(ShiftedSketch::new(&evens, Shifts::Root, 4, 16, DEFAULT_SEED), Ok(shifted));
+}
+
+#[test]
+fn gap_sketches_that_know_their_bursts() {
+    let times = Positions::new((0..500).map(|event| 100 * event).chain(20_001..20_020).collect());
+    let (gaps, level) = (Gaps::new(1, 4).unwrap(), Confidence::default());
+    let stored = BlockSketch::from_bytes(include_bytes!("fixtures/v2/burst.blocks")).unwrap();
+    let fresh = BlockSketch::new(&times, 4, 64, DEFAULT_SEED).unwrap();
+    assert_eq!(stored.pairs(&stored, gaps, level), fresh.pairs(&fresh, gaps, level));
+    let stored = ShiftedSketch::from_bytes(include_bytes!("fixtures/v2/burst.shifted")).unwrap();
+    let fresh = ShiftedSketch::new(&times, Shifts::Root, 4, 16, DEFAULT_SEED).unwrap();
+    assert_eq!(stored.pairs(&stored, gaps, level), fresh.pairs(&fresh, gaps, level));
+    assert_eq!(
+        WeightedBlockSketch::from_bytes(include_bytes!("fixtures/v1/burst.weighted")),
+        WeightedBlockSketch::new(&times, 4, 64, DEFAULT_SEED)
+    );
 }

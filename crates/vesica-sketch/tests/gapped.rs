@@ -42,6 +42,8 @@ proptest! {
         let [x, y] = [&a, &b].map(|set| BlockSketch::new(set, max_gap, 40, 1).unwrap());
         prop_assert_eq!(x.pairs(&y, gaps, confidence), Ok(exact));
         prop_assert_eq!(&BlockIndex::new([y]).unwrap().pairs(&x, gaps, confidence).unwrap(), &only_set);
+        let [x, y] = [&a, &b].map(|set| WeightedBlockSketch::new(set, max_gap, 40, 1).unwrap());
+        prop_assert_eq!(x.pairs(&y, gaps, confidence), Ok(exact));
         for shifts in [Shifts::Root, Shifts::All] {
             let [x, y] = [&a, &b].map(|set| ShiftedSketch::new(set, shifts, max_gap, 1200, 1).unwrap());
             prop_assert_eq!(x.pairs(&y, gaps, confidence), Ok(exact));
@@ -63,6 +65,8 @@ proptest! {
         let [x, y, all] = [&a, &b, &both].map(|set| BlockSketch::new(set, max_gap, k, 1).unwrap());
         prop_assert_eq!(x.union(&y).unwrap(), all);
         prop_assert_eq!(BlockSketch::from_bytes(&x.to_bytes()).unwrap(), x);
+        let weighted = WeightedBlockSketch::new(&a, max_gap, k, 1).unwrap();
+        prop_assert_eq!(WeightedBlockSketch::from_bytes(&weighted.to_bytes()).unwrap(), weighted);
         let shifted = ShiftedSketch::new(&a, Shifts::Root, max_gap, k, 1).unwrap();
         prop_assert_eq!(ShiftedSketch::from_bytes(&shifted.to_bytes()).unwrap(), shifted);
     }
@@ -115,4 +119,28 @@ fn a_gap_past_the_limit_names_it() {
     let sketch = BlockSketch::new(&scattered(1, 9), 10, 50, 1).unwrap();
     let error = sketch.pairs(&sketch, Gaps::point(-11), Confidence::default());
     assert_eq!(error, Err(Error::GapTooLong { gap: 11, max_gap: 10 }));
+}
+
+#[test]
+fn bursts_are_allowed_for_after_storing_and_merging() {
+    let bursts = (1..=4).flat_map(|burst| burst * 900_100..burst * 900_100 + 80);
+    let all = Positions::new((0..5000).map(|event| event * 1000).chain(bursts).collect());
+    let (gaps, confidence) = (Gaps::new(1, 60).unwrap(), Confidence::default());
+    let truth = all.pairs(&all, gaps) as f64;
+    let by_time = |value: &i64| *value < 2_500_000;
+    let by_parity = |value: &i64| value % 2 == 0;
+    let mut weighted_total = 0.0;
+    for seed in 0..100 {
+        for is_first in [by_time, by_parity] {
+            let (first, second) = all.values().iter().partition(|value| is_first(value));
+            let [a, b] = [first, second]
+                .map(|part| BlockSketch::new(&Positions::new(part), 60, 200, seed).unwrap());
+            let merged = BlockSketch::from_bytes(&a.union(&b).unwrap().to_bytes()).unwrap();
+            assert!(merged.pairs(&merged, gaps, confidence).unwrap().high >= truth);
+        }
+        let weighted = WeightedBlockSketch::new(&all, 60, 1000, seed).unwrap();
+        let stored = WeightedBlockSketch::from_bytes(&weighted.to_bytes()).unwrap();
+        weighted_total += weighted.pairs(&stored, gaps, confidence).unwrap().value;
+    }
+    assert!((weighted_total / 100.0 / truth - 1.0).abs() < 0.02);
 }

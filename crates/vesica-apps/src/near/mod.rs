@@ -86,7 +86,8 @@ impl Near {
         let positions = || Ok::<_, Error>([corpus.positions(a)?, corpus.positions(b)?]);
         match Sampling::for_corpus(sampling, corpus) {
             None => Ok(Self(Kind::Words(positions()?))),
-            Some((Sampling { k, method: Method::Blocks, .. }, seed)) => {
+            // A whole corpus makes the sketches anew, so that they know of the bursts that they miss.
+            Some((Sampling { k, method: Method::Blocks, .. }, seed)) if !corpus.is_exact() => {
                 let stored = |term| corpus.gap_sketch(term, k, seed).map(GapSketch::Blocks);
                 Ok(Self(Kind::Sketches([stored(a)?, stored(b)?].into())))
             }

@@ -1,11 +1,11 @@
-//! A gapped sketch of either kind.
+//! A gapped sketch of any kind.
 
 use std::str::FromStr;
 
 use vesica_hash::ParseError;
 use vesica_sketch::{
     Confidence, Estimate, Kind,
-    gapped::{BlockSketch, Gaps, Positions, ShiftedSketch, Shifts},
+    gapped::{BlockSketch, Gaps, Positions, ShiftedSketch, Shifts, WeightedBlockSketch},
 };
 
 use crate::Error;
@@ -19,6 +19,8 @@ pub enum Method {
     Blocks,
     /// A [`ShiftedSketch`] with k entries for each shift.
     Shifted,
+    /// One [`WeightedBlockSketch`] of k entries, which suits events that come in bursts.
+    Weighted,
 }
 
 impl FromStr for Method {
@@ -28,7 +30,8 @@ impl FromStr for Method {
         match name {
             "blocks" => Ok(Self::Blocks),
             "shifted" => Ok(Self::Shifted),
-            _ => Err(ParseError::new("the choices are blocks and shifted")),
+            "weighted" => Ok(Self::Weighted),
+            _ => Err(ParseError::new("the choices are weighted, blocks and shifted")),
         }
     }
 }
@@ -51,6 +54,8 @@ pub enum GapSketch {
     Blocks(BlockSketch),
     /// Made by [`Method::Shifted`].
     Shifted(ShiftedSketch),
+    /// Made by [`Method::Weighted`].
+    Weighted(WeightedBlockSketch),
 }
 
 impl GapSketch {
@@ -68,6 +73,9 @@ impl GapSketch {
     ) -> Result<Self, Error> {
         Ok(match method {
             Method::Blocks => Self::Blocks(BlockSketch::new(positions, max_gap, k, seed)?),
+            Method::Weighted => {
+                Self::Weighted(WeightedBlockSketch::new(positions, max_gap, k, seed)?)
+            }
             Method::Shifted if max_gap > Shifts::Root.max_gap() => {
                 return Err(Error::TooFarToShift { gap: max_gap, most: Shifts::Root.max_gap() });
             }
@@ -86,6 +94,7 @@ impl GapSketch {
         Ok(match Kind::of(bytes)? {
             Kind::Blocks => Self::Blocks(BlockSketch::from_bytes(bytes)?),
             Kind::Shifted => Self::Shifted(ShiftedSketch::from_bytes(bytes)?),
+            Kind::WeightedBlocks => Self::Weighted(WeightedBlockSketch::from_bytes(bytes)?),
             found => return Err(not_blocks(found)),
         })
     }
@@ -95,6 +104,7 @@ impl GapSketch {
         match self {
             Self::Blocks(sketch) => sketch.to_bytes(),
             Self::Shifted(sketch) => sketch.to_bytes(),
+            Self::Weighted(sketch) => sketch.to_bytes(),
         }
     }
 
@@ -103,6 +113,7 @@ impl GapSketch {
         match self {
             Self::Blocks(_) => Kind::Blocks,
             Self::Shifted(_) => Kind::Shifted,
+            Self::Weighted(_) => Kind::WeightedBlocks,
         }
     }
 
@@ -111,6 +122,7 @@ impl GapSketch {
         match self {
             Self::Blocks(sketch) => sketch.entries(),
             Self::Shifted(sketch) => sketch.entries(),
+            Self::Weighted(sketch) => sketch.entries(),
         }
     }
 
@@ -119,6 +131,7 @@ impl GapSketch {
         match self {
             Self::Blocks(sketch) => sketch.max_gap(),
             Self::Shifted(sketch) => sketch.max_gap(),
+            Self::Weighted(sketch) => sketch.max_gap(),
         }
     }
 
@@ -131,7 +144,8 @@ impl GapSketch {
         Ok(match (self, other) {
             (Self::Blocks(a), Self::Blocks(b)) => a.pairs(b, gaps, level)?,
             (Self::Shifted(a), Self::Shifted(b)) => a.pairs(b, gaps, level)?,
-            (Self::Blocks(_) | Self::Shifted(_), _) => {
+            (Self::Weighted(a), Self::Weighted(b)) => a.pairs(b, gaps, level)?,
+            (Self::Blocks(_) | Self::Shifted(_) | Self::Weighted(_), _) => {
                 return Err(vesica_sketch::Error::Unlike("methods").into());
             }
         })

@@ -136,8 +136,8 @@ pub(crate) struct GapSampling {
     /// Estimate from sketches of N entries (for shifted, N for each shift) [default: exact]
     #[arg(short, value_name = "N", value_parser = k())]
     k: Option<usize>,
-    /// The kind of sketch [default: blocks]
-    #[arg(long, value_name = "blocks|shifted")]
+    /// The kind of sketch [default: weighted for files, blocks for a corpus]
+    #[arg(long, value_name = "weighted|blocks|shifted")]
     method: Option<Method>,
     /// The seed of sketches that are made on the spot
     #[arg(long, value_name = "N")]
@@ -145,8 +145,8 @@ pub(crate) struct GapSampling {
 }
 
 impl GapSampling {
-    pub(crate) fn sampling(&self) -> Option<Sampling> {
+    pub(crate) fn sampling(&self, default: Method) -> Option<Sampling> {
         let k = self.k.or(self.method.map(|_| vesica_sketch::DEFAULT_K))?;
-        Some(Sampling::new(k, self.method.unwrap_or_default(), self.seed))
+        Some(Sampling::new(k, self.method.unwrap_or(default), self.seed))
     }
 }

@@ -3,7 +3,7 @@
 use std::{ffi::OsString, path::PathBuf, str::FromStr};
 
 use vesica_apps::{
-    near::{self, Distance, Ticks},
+    near::{self, Distance, Method, Ticks},
     words,
 };
 use vesica_index::Corpus;
@@ -89,7 +89,11 @@ impl Near {
                 let [a, b] =
                     [0, 1].map(|i| words::one(&corpus, &names[i]).map(|word| context.noted(word)));
                 (
-                    near::Near::of_words(&corpus, [&a?, &b?], self.sampling.sampling())?,
+                    near::Near::of_words(
+                        &corpus,
+                        [&a?, &b?],
+                        self.sampling.sampling(Method::Blocks),
+                    )?,
                     within.between_words()?,
                     None,
                 )
@@ -119,9 +123,10 @@ impl Near {
             })?;
         let gaps = Gaps::new(distances[0], distances[1])?;
         let max_gap = distances.get(2).map_or(gaps.reach(), |max_gap| max_gap.unsigned_abs());
-        if self.sampling.sampling().is_some() {
+        let sampling = self.sampling.sampling(Method::Weighted);
+        if sampling.is_some() {
             gaps.check(max_gap)?;
         }
-        Ok((near::Near::of_positions(positions, max_gap, self.sampling.sampling())?, gaps, unit))
+        Ok((near::Near::of_positions(positions, max_gap, sampling)?, gaps, unit))
     }
 }

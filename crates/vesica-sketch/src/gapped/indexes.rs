@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use vesica_estimate::Clusters;
 
-use super::{BlockSketch, Gaps, ShiftedSketch};
+use super::{BlockSketch, Gaps, ShiftedSketch, layout::Layout};
 use crate::{Confidence, Error, Estimate, Sketch, rate_of};
 
 /// The paper's index from a hash and a shift to the sets whose sketches hold it.
@@ -71,6 +71,10 @@ impl ShiftedIndex {
         sets.sort_unstable();
         sets.dedup();
         let estimate = |set: u32| {
+            let sketch = &self.sketches[set as usize];
+            if query.most_pairs_in_bursts(sketch, gaps).is_some() {
+                return Ok((set as usize, query.pairs(sketch, gaps, confidence)?));
+            }
             let total =
                 parts.iter().try_fold(Estimate::exact(0.0), |total, (found, threshold, shifts)| {
                     let copies = &self.sketches[set as usize].copies[shifts.clone()];
@@ -90,8 +94,9 @@ impl ShiftedIndex {
 /// An index from a position to the sets whose block sketches hold it.
 #[derive(Clone, Debug)]
 pub struct BlockIndex {
-    /// Any one of the sketches, to check a query's layout against.
-    first: Option<BlockSketch>,
+    layout: Option<Layout>,
+    /// The sketches that know of their bursts, which an interval has to allow for.
+    profiled: BTreeMap<u32, BlockSketch>,
     thresholds: Vec<u64>,
     /// Position and set, ascending.
     postings: Vec<(i64, u32)>,
@@ -100,11 +105,19 @@ pub struct BlockIndex {
 impl BlockIndex {
     /// Indexes sketches of one layout. Each set goes by its place in the list.
     pub fn new(sketches: impl IntoIterator<Item = BlockSketch>) -> Result<Self, Error> {
-        let mut index = Self { first: None, thresholds: Vec::new(), postings: Vec::new() };
+        let mut index = Self {
+            layout: None,
+            profiled: BTreeMap::new(),
+            thresholds: Vec::new(),
+            postings: Vec::new(),
+        };
         for (set, sketch) in (0..).zip(sketches) {
-            index.first.get_or_insert_with(|| sketch.clone()).common_layout(&sketch)?;
+            index.layout.get_or_insert(sketch.sample.layout).check_same(sketch.sample.layout)?;
             index.thresholds.push(sketch.threshold());
             index.postings.extend(sketch.values().iter().map(|&value| (value, set)));
+            if sketch.profile().is_some() {
+                index.profiled.insert(set, sketch);
+            }
         }
         index.postings.sort_unstable();
         Ok(index)
@@ -118,7 +131,7 @@ impl BlockIndex {
         gaps: Gaps,
         confidence: Confidence,
     ) -> Result<Vec<(usize, Estimate)>, Error> {
-        let layout = query.common_layout(self.first.as_ref().unwrap_or(query))?;
+        let layout = query.sample.layout.check_same(self.layout.unwrap_or(query.sample.layout))?;
         gaps.check(query.max_gap())?;
         let threshold = |set: u32| self.thresholds[set as usize].min(query.threshold());
         let mut found = Vec::new();
@@ -135,7 +148,11 @@ impl BlockIndex {
         }
         found.sort_unstable();
         let estimate = |pairs: &[(u32, i64)]| {
-            let (set, mut clusters) = (pairs[0].0, Clusters::default());
+            let set = pairs[0].0;
+            if let Some(sketch) = self.profiled.get(&set) {
+                return Ok((set as usize, query.pairs(sketch, gaps, confidence)?));
+            }
+            let mut clusters = Clusters::default();
             pairs.chunk_by(|a, b| a == b).for_each(|block| clusters.add(block.len() as u64));
             Ok((set as usize, clusters.total(rate_of(threshold(set)), confidence)?))
         };

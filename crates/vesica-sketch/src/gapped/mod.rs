@@ -1,7 +1,7 @@
 //! Gapped intersections: how many pairs `(a, b)` of two sets of integers have `b - a` in a range.
 //!
-//! [`Positions`] counts exactly. [`BlockSketch`] is the default estimator, and [`ShiftedSketch`]
-//! is that of Chen, Qin and Wang.
+//! [`Positions`] counts exactly. [`BlockSketch`] estimates and merges, [`WeightedBlockSketch`] errs
+//! less on bursts, and [`ShiftedSketch`] is that of Chen, Qin and Wang.
 //!
 //! ```
 //! use vesica_sketch::gapped::{Gaps, Positions};
@@ -13,16 +13,23 @@
 //! ```
 
 mod block;
+mod block_pairs;
+mod bursts;
 mod exact;
 mod indexes;
+mod layout;
+mod profile;
+mod sample;
 mod shifted;
 mod shifts;
+mod weighted;
 
 pub use block::BlockSketch;
 pub use exact::Positions;
 pub use indexes::{BlockIndex, ShiftedIndex};
 pub use shifted::ShiftedSketch;
 pub use shifts::Shifts;
+pub use weighted::WeightedBlockSketch;
 
 use crate::Error;
 

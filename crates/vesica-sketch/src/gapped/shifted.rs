@@ -3,10 +3,15 @@
 use vesica_estimate::Clusters;
 use vesica_hash::HASH_LIMIT;
 
-use super::{Gaps, Positions, Shifts};
+use super::{
+    Gaps, Positions, Shifts,
+    bursts::Bursts,
+    layout::Layout,
+    profile::{OptionalProfile, Profile},
+};
 use crate::{
     Builder, Confidence, Error, Estimate, Hasher, Kind, Sketch,
-    envelope::{Unsealed, Version, put_words, seal, unseal},
+    envelope::{Unsealed, Version, put_words, seal_as, unseal},
     error::{check_range, intact},
     kmv::check_k,
     rate_of,
@@ -20,6 +25,7 @@ pub struct ShiftedSketch {
     k: usize,
     /// One for each shift.
     pub(super) copies: Vec<Sketch>,
+    profile: OptionalProfile,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -65,7 +71,14 @@ impl ShiftedSketch {
             Sketch::from_hashes(hasher.scheme(), sketch.threshold(), sketch.hashes().to_vec())
         };
         let copies = shifts.amounts(max_gap).into_iter().map(copy).collect::<Result<_, _>>()?;
-        Ok(Self { shape: Shape { shifts, max_gap, seed }, k, copies })
+        let profile =
+            Profile::of_stretches(Layout::new(max_gap, seed)?.stretches(positions.values()));
+        Ok(Self {
+            shape: Shape { shifts, max_gap, seed },
+            k,
+            copies,
+            profile: OptionalProfile(Some(profile)),
+        })
     }
 
     /// The largest gap that it can answer: N.
@@ -85,22 +98,48 @@ impl ShiftedSketch {
         gaps: Gaps,
         confidence: Confidence,
     ) -> Result<Estimate, Error> {
-        let Shape { shifts, max_gap, .. } = self.common_shape(other)?;
-        gaps.check(max_gap)?;
-        let mut total = Estimate::exact(0.0);
-        for (distances, [earlier, later]) in
-            gaps.sides().into_iter().zip([[self, other], [other, self]])
-        {
+        gaps.check(self.common_shape(other)?.max_gap)?;
+        Ok(self.allow_for_bursts(other, gaps, self.total(other, gaps, confidence)?))
+    }
+
+    fn total(&self, other: &Self, gaps: Gaps, confidence: Confidence) -> Result<Total, Error> {
+        let Shape { shifts, max_gap, .. } = self.shape;
+        let mut total = Total::NOTHING;
+        for (distances, sketches) in gaps.sides().into_iter().zip([[self, other], [other, self]]) {
             for part in distances.into_iter().flat_map(|distances| shifts.cover(max_gap, distances))
             {
-                let (a, b) = (
-                    earlier.merged(&earlier.copies[part.earlier]),
-                    later.merged(&later.copies[part.later]),
-                );
-                total = total + inner_product(&a, &b, confidence)?;
+                let copies = [&sketches[0].copies[part.earlier], &sketches[1].copies[part.later]];
+                let [a, b] = [0, 1].map(|set| sketches[set].merged(copies[set]));
+                // A hash is in no more copies than there are, nor than a block has values.
+                let most_copies = |set: usize| {
+                    let heaviest = sketches[set].profile.0.as_ref().map_or(1, Profile::heaviest);
+                    heaviest.min(copies[set].len() as u64) as f64
+                };
+                total =
+                    total.and(inner_product(&a, &b, most_copies(0) * most_copies(1), confidence)?);
             }
         }
         Ok(total)
+    }
+
+    /// The upper limit allows for a cluster as heavy as can be, or else for all of the bursts.
+    fn allow_for_bursts(&self, other: &Self, gaps: Gaps, total: Total) -> Estimate {
+        let Total { as_seen, cautious_high } = total;
+        match self.most_pairs_in_bursts(other, gaps) {
+            Some(in_bursts) if !as_seen.exact => Estimate::between(
+                as_seen.value,
+                as_seen.low,
+                cautious_high.min(as_seen.high + in_bursts),
+            ),
+            _ => as_seen,
+        }
+    }
+
+    /// `None` if neither set is known to have a burst.
+    pub(super) fn most_pairs_in_bursts(&self, other: &Self, gaps: Gaps) -> Option<f64> {
+        let profiles = [self.profile.0.as_ref()?, other.profile.0.as_ref()?];
+        let bursts = Bursts::new(profiles.map(Profile::usual), gaps);
+        bursts.include(profiles.map(Profile::heaviest)).then(|| bursts.most_pairs_in(profiles))
     }
 
     /// The baseline for a range: the sum of its gaps, each estimated alone.
@@ -110,24 +149,29 @@ impl ShiftedSketch {
         gaps: Gaps,
         confidence: Confidence,
     ) -> Result<Estimate, Error> {
-        gaps.check(self.shape.max_gap)?;
-        (gaps.low..=gaps.high).map(|gap| self.pairs(other, Gaps::point(gap), confidence)).sum()
+        gaps.check(self.common_shape(other)?.max_gap)?;
+        let total = (gaps.low..=gaps.high).try_fold(Total::NOTHING, |total, gap| {
+            self.total(other, Gaps::point(gap), confidence).map(|point| total.and(point))
+        })?;
+        Ok(self.allow_for_bursts(other, gaps, total))
     }
 
     /// The versioned, checksummed form.
     pub fn to_bytes(&self) -> Vec<u8> {
-        seal(Kind::Shifted, Hasher::murmur3(self.shape.seed).scheme(), |bytes| {
+        let version = if self.profile.0.is_some() { Version::V2 } else { Version::V1 };
+        seal_as(version, Kind::Shifted, Hasher::murmur3(self.shape.seed).scheme(), |bytes| {
             put_words(bytes, &[self.shape.shifts as u64, self.shape.max_gap, self.k as u64]);
             for copy in &self.copies {
                 put_words(bytes, &[copy.threshold(), copy.hashes().len() as u64]);
                 put_words(bytes, copy.hashes());
             }
+            self.profile.0.iter().for_each(|profile| profile.write(bytes));
         })
     }
 
     /// Reads and checks what [`ShiftedSketch::to_bytes`] wrote.
     pub fn from_bytes(bytes: &[u8]) -> Result<Self, Error> {
-        let Unsealed { version: Version::V1, scheme, mut body } = unseal(bytes, Kind::Shifted)?;
+        let Unsealed { version, scheme, mut body } = unseal(bytes, Kind::Shifted)?;
         let (code, max_gap, k) = (body.u64()?, body.u64()?, body.usize()?);
         let shifts = [Shifts::Root, Shifts::All]
             .into_iter()
@@ -143,7 +187,12 @@ impl ShiftedSketch {
             )
         };
         let copies = shifts.amounts(max_gap).into_iter().map(copy).collect::<Result<_, _>>()?;
+        let profile = OptionalProfile(match version {
+            Version::V1 => None,
+            Version::V2 => Some(Profile::read(&mut body)?),
+        });
         body.finish().map(|()| Self {
+            profile,
             shape: Shape { shifts, max_gap, seed: scheme.seed },
             k,
             copies,
@@ -180,7 +229,32 @@ impl ShiftedSketch {
     }
 }
 
-fn inner_product(a: &Multiset, b: &Multiset, confidence: Confidence) -> Result<Estimate, Error> {
+/// A sum of inner products.
+#[derive(Clone, Copy)]
+struct Total {
+    as_seen: Estimate,
+    /// The upper limit if a cluster that was missed may be as heavy as any can be.
+    cautious_high: f64,
+}
+
+impl Total {
+    const NOTHING: Self = Self { as_seen: Estimate::exact(0.0), cautious_high: 0.0 };
+
+    fn and(self, other: Self) -> Self {
+        Self {
+            as_seen: self.as_seen + other.as_seen,
+            cautious_high: self.cautious_high + other.cautious_high,
+        }
+    }
+}
+
+/// No cluster can weigh more than `heaviest`.
+fn inner_product(
+    a: &Multiset,
+    b: &Multiset,
+    heaviest: f64,
+    confidence: Confidence,
+) -> Result<Total, Error> {
     let (mut i, mut j, mut clusters) = (0, 0, Clusters::default());
     while let (Some(left), Some(right)) = (a.entries.get(i), b.entries.get(j)) {
         if left.0 == right.0 {
@@ -191,7 +265,8 @@ fn inner_product(a: &Multiset, b: &Multiset, confidence: Confidence) -> Result<E
     }
     let is_empty = |set: &Multiset| set.entries.is_empty() && set.threshold == HASH_LIMIT;
     let rate = if is_empty(a) || is_empty(b) { 1.0 } else { rate_of(a.threshold.min(b.threshold)) };
-    Ok(clusters.total(rate, confidence)?)
+    let cautious_high = clusters.total_allowing_for(heaviest, rate, confidence)?.high;
+    Ok(Total { as_seen: clusters.total(rate, confidence)?, cautious_high })
 }
 
 #[cfg(test)]
@@ -212,7 +287,12 @@ mod tests {
                 .unwrap()
         };
         let copies = shifts.amounts(9).into_iter().map(copy).collect();
-        ShiftedSketch { shape: Shape { shifts, max_gap: 9, seed: 0 }, k: 2, copies }
+        ShiftedSketch {
+            shape: Shape { shifts, max_gap: 9, seed: 0 },
+            k: 2,
+            copies,
+            profile: OptionalProfile(None),
+        }
     }
 
     fn estimate(shifts: Shifts, gaps: Gaps) -> String {

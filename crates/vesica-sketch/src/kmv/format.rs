@@ -3,7 +3,7 @@
 use super::{Sketch, SketchView};
 use crate::{
     Error, Kind,
-    envelope::{UNKNOWN_SIZE, Unsealed, Version, decode_words, put_words, seal, unseal},
+    envelope::{UNKNOWN_SIZE, Unsealed, decode_words, put_words, seal, unseal},
 };
 
 const NO_K: u64 = 0;
@@ -47,7 +47,7 @@ fn parse<'a, H: AsRef<[u64]>>(
     bytes: &'a [u8],
     as_hashes: impl FnOnce(&'a [u8]) -> Result<H, Error>,
 ) -> Result<Sketch<H>, Error> {
-    let Unsealed { version: Version::V1, scheme, mut body } = unseal(bytes, Kind::Kmv)?;
+    let Unsealed { scheme, mut body, .. } = unseal(bytes, Kind::Kmv)?;
     let (threshold, k, size, count) = (body.u64()?, body.u64()?, body.u64()?, body.u64()?);
     let hashes = as_hashes(body.word_bytes(count)?)?;
     body.finish()?;

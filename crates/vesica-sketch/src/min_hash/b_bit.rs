@@ -6,7 +6,7 @@ use vesica_kernels::Kernels;
 use super::{MinHash, agreement, check_permutations};
 use crate::{
     Confidence, Error, Estimate, Kind, Scheme,
-    envelope::{Unsealed, Version, put_words, seal, unseal},
+    envelope::{Unsealed, put_words, seal, unseal},
     error::{check_range, intact},
 };
 
@@ -111,7 +111,7 @@ impl BBitMinHash {
 
     /// Reads and checks what [`BBitMinHash::to_bytes`] wrote.
     pub fn from_bytes(bytes: &[u8]) -> Result<Self, Error> {
-        let Unsealed { version: Version::V1, scheme, mut body } = unseal(bytes, Kind::BBitMinHash)?;
+        let Unsealed { scheme, mut body, .. } = unseal(bytes, Kind::BBitMinHash)?;
         let (bits, permutations, len) = (body.u64()?, body.usize()?, body.u64()?);
         intact(
             (1..=MAX_BITS.into()).contains(&bits) && check_permutations(permutations).is_ok(),

@@ -9,7 +9,7 @@ use vesica_kernels::Kernels;
 
 use crate::{
     Confidence, Error, Estimate, Hasher, KeyType, Kind, Scheme,
-    envelope::{Unsealed, Version, seal, unseal},
+    envelope::{Unsealed, seal, unseal},
     error::{check_range, intact},
 };
 
@@ -108,7 +108,7 @@ impl MinHash {
 
     /// Reads and checks what [`MinHash::to_bytes`] wrote.
     pub fn from_bytes(bytes: &[u8]) -> Result<Self, Error> {
-        let Unsealed { version: Version::V1, scheme, mut body } = unseal(bytes, Kind::MinHash)?;
+        let Unsealed { scheme, mut body, .. } = unseal(bytes, Kind::MinHash)?;
         let len = body.usize()?;
         intact(check_permutations(len).is_ok(), "its length is out of range")?;
         let minima = body

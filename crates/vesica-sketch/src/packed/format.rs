@@ -5,7 +5,7 @@ use vesica_hash::HASH_LIMIT;
 use super::{PackedSketch, rice};
 use crate::{
     Error, Kind, Sketch,
-    envelope::{UNKNOWN_SIZE, Unsealed, Version, put_words, seal, unseal},
+    envelope::{UNKNOWN_SIZE, Unsealed, put_words, seal, unseal},
     error::intact,
     grid::Grid,
 };
@@ -41,7 +41,7 @@ impl PackedSketch {
 
     /// Reads and checks what [`PackedSketch::to_bytes`] wrote.
     pub fn from_bytes(bytes: &[u8]) -> Result<Self, Error> {
-        let Unsealed { version: Version::V1, scheme, mut body } = unseal(bytes, Kind::Packed)?;
+        let Unsealed { scheme, mut body, .. } = unseal(bytes, Kind::Packed)?;
         let (byte_limit, threshold, size) = (body.usize()?, body.u64()?, body.u64()?);
         let ([bits], count) = (body.array()?, u32::from_le_bytes(body.array()?).into());
         intact(
