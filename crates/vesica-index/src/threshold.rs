@@ -47,6 +47,13 @@ impl Threshold {
     }
 }
 
+/// A whole number, such as a least overlap.
+impl From<u64> for Threshold {
+    fn from(numerator: u64) -> Self {
+        Self { numerator, denominator: 1 }
+    }
+}
+
 /// Reads `0.28`, `28%`, `2.8e-1` or `3`.
 impl FromStr for Threshold {
     type Err = ParseError;

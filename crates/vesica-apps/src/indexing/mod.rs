@@ -11,5 +11,5 @@ pub use corpus::{add_documents, corpus_words};
 pub use labels::{check_reading, holds_values, labels_for, mark_values, reader_for, settings_for};
 pub use query::{hash_query_value, on_spellings, query_of_file, read_query};
 pub use removal::remove_sets;
-pub use search::{note_on_text_query, search_for, theta_notes};
+pub use search::{closest_first, note_on_text_query, search_for, theta_notes};
 pub use sets::add_sets;

@@ -1,6 +1,6 @@
 //! The defaults of a search, and the advice on its queries.
 
-use vesica_index::{Query, Score, Search, SetIndex, SetSettings, Threshold};
+use vesica_index::{Match, Query, Score, Search, SetIndex, SetSettings, Threshold};
 
 use super::labels::holds_values;
 use crate::{Error, Note, advice::theta};
@@ -33,6 +33,46 @@ pub fn search_for(
     search.threshold = threshold;
     search.top = if threshold.is_some() { top } else { top.or(Some(DEFAULT_TOP)) };
     Ok(search)
+}
+
+/// The matches of a search for people to read: among sets of one score, the smallest, which fits the
+/// query most closely, comes first. `found` is what `search` gave, with its ties by name.
+///
+/// ```
+/// use vesica_apps::{index::{Query, Search, SetIndex, SetSettings, SetWriter}, indexing::closest_first};
+///
+/// let folder = tempfile::tempdir()?;
+/// let mut writer = SetWriter::create(&folder, SetSettings::default())?;
+/// writer.add("all", &[1, 2, 3, 4])?;
+/// writer.add("just", &[1, 2])?;
+/// writer.commit()?;
+/// let (index, query, search) = (SetIndex::open(&folder)?, Query::new(vec![1, 2]), Search::top(1));
+/// let found = index.search(&query, &search)?;
+/// assert_eq!(found[0].name, "all");
+/// assert_eq!(closest_first(&index, &query, &search, found)?[0].name, "just");
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+///
+/// # Errors
+///
+/// [`Error::Index`] if the index is damaged.
+pub fn closest_first<'a>(
+    index: &'a SetIndex,
+    query: &Query,
+    search: &Search,
+    mut found: Vec<Match<'a>>,
+) -> Result<Vec<Match<'a>>, Error> {
+    let Some(last) = found.last().filter(|_| search.by != Score::Jaccard) else { return Ok(found) };
+    let len = found.len();
+    if search.top == Some(len) {
+        // A closer fit may tie with the last, and have been cut off for its name.
+        let mut ties = Search::at_least((last.overlap.value as u64).into()).by(Score::Overlap);
+        ties.confidence = search.confidence;
+        found = index.search(query, &ties)?;
+    }
+    found.sort_by(|a, b| b.overlap.value.total_cmp(&a.overlap.value).then(a.size.cmp(&b.size)));
+    found.truncate(len);
+    Ok(found)
 }
 
 /// What to say of a query that is text, if the index holds values that were not split.

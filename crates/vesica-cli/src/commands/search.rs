@@ -84,12 +84,28 @@ impl Search {
                 (text, query)
             }
         };
-        let matches = index.search(&query, &search)?;
+        let matches =
+            in_order_for(context, &index, &query, &search, index.search(&query, &search)?)?;
         // A table of one query need not repeat its name.
         let mut printer = Printer::new(context.format != Format::Table, context)?;
         printer.print(&name, &matches)?;
         printer.rows.finish()
     }
+}
+
+/// Scripts get their ties by name.
+fn in_order_for<'a>(
+    context: &Context,
+    index: &'a SetIndex,
+    query: &Query,
+    search: &vesica_index::Search,
+    found: Vec<Match<'a>>,
+) -> Result<Vec<Match<'a>>> {
+    Ok(if context.format == Format::Table {
+        indexing::closest_first(index, query, search, found)?
+    } else {
+        found
+    })
 }
 
 fn search_lines(
@@ -107,10 +123,11 @@ fn search_lines(
         outcome = pieces.chunks(BATCH).try_for_each(|batch| {
             let queries: Vec<_> =
                 batch.iter().map(|piece| Query::new(piece.hashes.clone())).collect();
-            batch
-                .iter()
-                .zip(index.search_many(&queries, search)?)
-                .try_for_each(|(piece, matches)| printer.print(&piece.name, &matches))
+            batch.iter().zip(&queries).zip(index.search_many(&queries, search)?).try_for_each(
+                |((piece, query), found)| {
+                    printer.print(&piece.name, &in_order_for(context, index, query, search, found)?)
+                },
+            )
         });
         outcome.as_ref().copied().map_err(|_| Stop::Refused)
     };

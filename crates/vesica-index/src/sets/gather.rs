@@ -5,11 +5,14 @@ use vesica_kernels::Counter;
 use super::{
     counters::{Counters, keep},
     dictionary::Entry,
-    rank::{Candidate, Tally},
+    rank::{Candidate, Outline, Tally},
     score::Evidence,
     segment::SetSegment,
 };
 use crate::coding::List;
+
+/// A search returns no more sets than this on the strength of their size alone.
+const MAX_COPIES_BY_SIZE: usize = 4;
 
 /// What a segment holds of a query.
 #[derive(Debug, Default)]
@@ -34,6 +37,8 @@ pub(super) struct Goal {
     pub(super) need: u32,
     /// A set that this many others beat on overlap is not wanted.
     pub(super) enough: usize,
+    /// The size of a query that is known whole.
+    pub(super) whole_size: Option<u64>,
     /// The size of a query that is itself a sample.
     pub(super) sampled_size: Option<u64>,
 }
@@ -57,6 +62,7 @@ impl<C: Counter> Gatherer<C> {
     ) {
         let is_exact = goal.sampled_size.is_none() && segment.is_exact();
         self.ids.clear();
+        tally.copy = None;
         self.certain.reset(segment.ids() as usize);
         if is_exact {
             let need = goal.need.max(1);
@@ -66,6 +72,13 @@ impl<C: Counter> Gatherer<C> {
             tally.rest = 0;
         } else {
             self.count_sample(segment, lists, goal, tally);
+            if let Some(size) = goal.whole_size {
+                self.add_copies(
+                    segment,
+                    Outline { size, certain: lists.complete.len() as u64 },
+                    tally,
+                );
+            }
         }
         if goal.need == 0 {
             self.ids = (0..segment.ids()).collect();
@@ -75,6 +88,28 @@ impl<C: Counter> Gatherer<C> {
             let matched = if is_exact { 0 } else { self.matched.get(id) };
             Candidate { id, certain: self.certain.get(id), matched }
         }));
+    }
+
+    /// Lists the sets that nothing tells apart from the query, however little of it was sampled.
+    fn add_copies(&mut self, segment: &SetSegment, outline: Outline, tally: &mut Tally) {
+        let mut copies = Vec::new();
+        for (threshold, ids) in segment.ids_of_size(outline.size) {
+            let sampled = tally.sample.partition_point(|&hash| hash < threshold) as u64;
+            let is_alike = |&id: &u32| {
+                u64::from(self.certain.get(id)) == outline.certain
+                    && u64::from(self.matched.get(id)) >= sampled
+            };
+            // With no element to go on, the size alone says too little if many sets have it.
+            if sampled + outline.certain == 0 && ids.len() > MAX_COPIES_BY_SIZE {
+                return;
+            }
+            copies.extend(ids.filter(is_alike));
+        }
+        tally.copy = Some(outline);
+        if !copies.is_empty() {
+            self.ids.retain(|id| copies.binary_search(id).is_err());
+            self.ids.extend(copies);
+        }
     }
 
     fn count_sample(

@@ -22,6 +22,15 @@ pub(super) struct Tally {
     pub(super) rest: u64,
     /// The chance matches to expect for each element of a set.
     pub(super) chance: f64,
+    /// What a copy of the query would show, if the segment is sampled and could hold one.
+    pub(super) copy: Option<Outline>,
+}
+
+/// The size of the query, and its elements whose lists are complete.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Outline {
+    pub(super) size: u64,
+    pub(super) certain: u64,
 }
 
 /// A set, with its matches in complete lists and in sampled ones.
@@ -125,7 +134,8 @@ impl Tally {
             evidence.sampled = sampled as u64;
             evidence.matched = evidence.sampled.min(candidate.matched.into());
         }
-        Evidence { by_chance: self.chance * size as f64, ..evidence }
+        let may_be_copy = self.copy == Some(Outline { size, certain });
+        Evidence { by_chance: self.chance * size as f64, may_be_copy, ..evidence }
     }
 }
 

@@ -1,5 +1,7 @@
 //! A value for each id, stored where it changes.
 
+use std::ops::Range;
+
 use rkyv::{Archive, Deserialize, Serialize};
 
 /// The ids are cut into at most this many equal stretches, each of which knows its first run.
@@ -66,6 +68,26 @@ impl Runs {
     /// The number of ids whose values are `is_early`. They must come before all the others.
     pub(super) fn count_while(&self, is_early: impl Fn(u64) -> bool) -> usize {
         self.bounds[self.values.partition_point(|&value| is_early(value))] as usize
+    }
+
+    /// Each run's value and ids.
+    pub(super) fn iter(&self) -> impl Iterator<Item = (u64, Range<u32>)> {
+        self.values
+            .iter()
+            .zip(self.bounds.windows(2))
+            .map(|(&value, ends)| (value, ends[0]..ends[1]))
+    }
+
+    /// Those of `ids` that have this value. Their values must not ascend.
+    pub(super) fn find_among(&self, ids: Range<u32>, value: u64) -> Range<u32> {
+        let first = self.bounds.partition_point(|&start| start <= ids.start) - 1;
+        let end = self.bounds.partition_point(|&start| start < ids.end);
+        match self.values[first..end].binary_search_by(|other| value.cmp(other)) {
+            Ok(run) => {
+                self.bounds[first + run].max(ids.start)..self.bounds[first + run + 1].min(ids.end)
+            }
+            Err(_) => 0..0,
+        }
     }
 
     pub(super) fn sum(&self) -> u64 {

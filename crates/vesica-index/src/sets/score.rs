@@ -5,6 +5,10 @@ use vesica_estimate::marked_count;
 
 use crate::{Confidence, Error, Estimate};
 
+/// If this many sampled elements all match, then likelier than not the others do too. That holds
+/// if one in ten of the sets that match well holds the whole query.
+const CONVINCING_SAMPLE: u64 = 8;
+
 /// What a segment knows of one set and the query.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Evidence {
@@ -18,12 +22,16 @@ pub(super) struct Evidence {
     pub(super) size: u64,
     /// The matches to expect because keys are shorter than hashes.
     pub(super) by_chance: f64,
+    /// Whether the set has the query's size, and every element of the query whose list is complete.
+    pub(super) may_be_copy: bool,
 }
 
 impl Evidence {
-    /// The elements that [`Evidence::overlap`] counts for each match in the sample.
+    /// The most elements that a match stands for, in a sample of at least `sampled`, unless the set
+    /// may be a copy of the query.
     pub(super) fn weight(rest: u64, sampled: u64) -> f64 {
-        1.0 + (rest - sampled) as f64 / (sampled + 2) as f64
+        let shrunken = 1.0 + (rest - sampled) as f64 / (sampled + 2) as f64;
+        shrunken.max(rest as f64 / sampled.max(CONVINCING_SAMPLE) as f64)
     }
 
     #[inline]
@@ -32,11 +40,16 @@ impl Evidence {
     }
 
     /// The matched share, applied to the elements outside the sample. It is shrunk a little,
-    /// since among many sets the high shares of small samples are mostly luck.
+    /// since among many sets the high shares of small samples are mostly luck. Shrinking would
+    /// hide a set that holds all of the query, so a sample that shows no miss is taken at its word
+    /// if it is large, or if the set may be a copy.
     #[inline]
     pub(super) fn overlap(&self) -> f64 {
         if self.is_exact() {
             return (self.certain + self.matched).min(self.size) as f64;
+        }
+        if self.matched == self.sampled && (self.may_be_copy || self.sampled >= CONVINCING_SAMPLE) {
+            return (self.certain + self.rest).min(self.size) as f64;
         }
         let unseen =
             (self.rest - self.sampled) as f64 * self.matched as f64 / (self.sampled + 2) as f64;
@@ -58,7 +71,7 @@ impl Intervals {
         evidence: &Evidence,
         confidence: Confidence,
     ) -> Result<Estimate, Error> {
-        let &Evidence { certain, rest, sampled, matched, size, by_chance } = evidence;
+        let &Evidence { certain, rest, sampled, matched, size, by_chance, .. } = evidence;
         if self.0.len() == Self::MAX_REMEMBERED {
             self.0.clear();
         }

@@ -78,6 +78,7 @@ impl<'a> Searcher<'a> {
             least: search.threshold.map_or(0.0, |threshold| threshold.value() * whole),
             need: u32::try_from(need).unwrap_or(u32::MAX),
             enough: enough.saturating_add(segment.entry.removed.len()),
+            whole_size: query.sketch.is_complete().then_some(query.sketch.entries() as u64),
             sampled_size: (!query.sketch.is_complete()).then_some(size.round() as u64),
         };
         self.tally.chance = match segment.dictionary.coding.key_bits {

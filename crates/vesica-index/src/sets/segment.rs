@@ -3,6 +3,8 @@
 //! Sets are numbered by ascending threshold and then descending size. Both are therefore stored as
 //! runs, and in an exact segment the sets that are large enough to match form a prefix.
 
+use std::ops::Range;
+
 use foldhash::HashSet;
 use rkyv::{Archive, Deserialize, Serialize};
 use vesica_hash::HASH_LIMIT;
@@ -84,6 +86,15 @@ impl SetSegment {
 
     pub(super) fn live_ids(&self) -> impl Iterator<Item = u32> {
         (0..self.ids()).filter(|&id| self.is_live(id))
+    }
+
+    /// The sets of this size, in ascending runs that each have one threshold.
+    pub(super) fn ids_of_size(&self, size: u64) -> impl Iterator<Item = (u64, Range<u32>)> {
+        let runs = self
+            .thresholds
+            .iter()
+            .map(move |(threshold, ids)| (threshold, self.sizes.find_among(ids, size)));
+        runs.filter(|(_, ids)| !ids.is_empty())
     }
 
     pub(super) fn live_sets(&self) -> u64 {
