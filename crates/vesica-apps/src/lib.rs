@@ -27,6 +27,8 @@ pub mod plan;
 #[cfg(feature = "input")]
 pub mod plot;
 #[cfg(feature = "store")]
+mod ranking;
+#[cfg(feature = "store")]
 pub mod related;
 pub mod sizing;
 #[cfg(feature = "input")]

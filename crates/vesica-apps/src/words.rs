@@ -80,15 +80,15 @@ pub fn top_terms(
 ///
 /// # Errors
 ///
-/// Those of [`one`] and of [`Finder::related`].
+/// Those of [`one`] and of [`Finder::ranked`].
 pub fn related(
     corpus: &Corpus,
     text: &str,
     query: &RelatedQuery,
 ) -> Result<Noted<Vec<Related>>, Error> {
-    let Noted { result: word, notes } = one(corpus, text)?;
+    let Noted { result: word, mut notes } = one(corpus, text)?;
     let result = match corpus.term(word)? {
-        Some(term) => Finder::new(corpus).related(term, query)?,
+        Some(term) => Finder::new(corpus).ranked(term, query)?.add_to(&mut notes),
         None => Vec::new(),
     };
     Ok(Noted { result, notes })

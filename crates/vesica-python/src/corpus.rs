@@ -8,7 +8,7 @@ use vesica_apps::{
     indexing,
     near::Near,
     plan,
-    related::RelatedQuery,
+    related::{Related, RelatedQuery},
     words,
 };
 use vesica_index::{CorpusSettings, CorpusWriter, Documents, Term, TermQuery};
@@ -158,7 +158,7 @@ impl Corpus {
     }
 
     /// The most associated pairs of the vocabulary, `by` jaccard, cosine, dice, pmi, llr or chi_square.
-    #[pyo3(signature = (top=10, *, by="llr", min_count=1, k=None, confidence=0.95))]
+    #[pyo3(signature = (top=10, *, by="llr", min_count=1, k=None, rerank=false, confidence=0.95))]
     fn top_pairs<'py>(
         &self,
         py: Python<'py>,
@@ -166,12 +166,14 @@ impl Corpus {
         by: &str,
         min_count: u64,
         k: Option<usize>,
+        rerank: bool,
         confidence: f64,
     ) -> Result<Bound<'py, PyAny>> {
         let mut query = PairQuery::top(top);
         (query.by, query.min_count, query.k, query.confidence) =
             (parse(by)?, min_count, k, Confidence::new(confidence)?);
-        associations(py, on_all_cores(py, || assoc::top_pairs(&self.0, &query))?)
+        query.rerank = rerank;
+        associations(py, noted(py, on_all_cores(py, || assoc::ranked_pairs(&self.0, &query))?)?)
     }
 
     /// The cheapest order in which to intersect the words, with what is left after each.
@@ -254,10 +256,12 @@ impl Corpus {
         (query.sampling, query.confidence) =
             (arguments::sampling(k, method, None)?, Confidence::new(confidence)?);
         let found = noted(py, on_all_cores(py, || words::related(&self.0, word, &query))?)?;
-        let rows = found
-            .into_iter()
-            .map(|found| Ok((self.name(found.term)?, Estimate(found.pairs), found.lift)));
-        Ok(table(py, &["term", "pairs", "lift"], rows.collect::<Result<_>>()?)?)
+        let row = |found: Related| {
+            let lift = found.lift_estimate;
+            Ok((self.name(found.term)?, Estimate(found.pairs), lift.value, lift.low, lift.high))
+        };
+        let columns = ["term", "pairs", "lift", "lift_low", "lift_high"];
+        Ok(table(py, &columns, found.into_iter().map(row).collect::<Result<_>>()?)?)
     }
 
     /// Its size.

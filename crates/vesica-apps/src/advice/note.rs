@@ -147,6 +147,16 @@ pub enum Note {
         /// A k that would do, if any is allowed.
         k: Option<u64>,
     },
+    /// The sample cannot tell which rows are the best, so fewer are returned.
+    #[error(
+        "the sample supports {shown} of the top {asked}; the others would be mostly luck, and need larger sketches or an exact corpus"
+    )]
+    RankingUnsupported {
+        /// How many were returned.
+        shown: usize,
+        /// How many were asked for.
+        asked: usize,
+    },
     /// No sketch is large enough for the error that was asked for.
     #[error("that is above the largest k, {MAX_K}")]
     AboveLargestK,
@@ -211,6 +221,7 @@ impl Note {
             | Self::UuidsAsBytes { .. }
             | Self::UnionOfSketches { .. }
             | Self::CannotSpill
+            | Self::RankingUnsupported { .. }
             | Self::SketchesAsValues(_)
             | Self::TooManySetsToFit
             | Self::TooManyWordsToFit

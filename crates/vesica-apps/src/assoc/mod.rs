@@ -2,7 +2,7 @@
 
 mod pairs;
 
-pub use pairs::{PairQuery, top_pairs};
+pub use pairs::{PairQuery, ranked_pairs, top_pairs};
 use strum::VariantArray;
 use vesica_estimate::{MAX_WAYS, Measures, marked_count};
 use vesica_hash::ParseError;

@@ -16,7 +16,9 @@ use crate::{
 #[derive(clap::Args, Debug)]
 #[command(after_help = "Examples:
   vesica assoc reviews.corpus battery life
-  vesica assoc reviews.corpus --top 20 --by pmi --min-count 10")]
+  vesica assoc reviews.corpus --top 20 --by pmi --min-count 10
+
+By llr, the commonest words lead, such as \"of the\". To get past such stop words, rank by pmi with a --min-count.")]
 pub(crate) struct Assoc {
     /// The corpus's folder
     corpus: PathBuf,
@@ -35,6 +37,9 @@ pub(crate) struct Assoc {
     /// With --top: leave out pairs that share fewer documents
     #[arg(long, value_name = "N", default_value_t = 1, requires = "top")]
     min_count: u64,
+    /// With --top and -k: take candidates from the sketches, and count them exactly
+    #[arg(long, requires = "top")]
+    rerank: bool,
 }
 
 impl Assoc {
@@ -50,11 +55,14 @@ impl Assoc {
                 (query.by, query.min_count, query.k, query.confidence) =
                     (self.by, self.min_count, self.k, context.confidence);
                 query.with = words.first().map(|word| corpus.term(word)).transpose()?.flatten();
+                query.rerank = self.rerank;
                 let is_unknown = query.with.is_none() && !words.is_empty();
                 if is_unknown {
                     Vec::new()
                 } else {
-                    context.with_progress(None, || assoc::top_pairs(&corpus, &query))?
+                    context.noted(
+                        context.with_progress(None, || assoc::ranked_pairs(&corpus, &query))?,
+                    )
                 }
             }
             _ => return Err(Error::usage("give two or more words, or --top with at most one")),

@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use vesica_apps::{
+    near::Method,
     related::{Rank, RelatedQuery},
     words,
 };
@@ -14,14 +15,16 @@ use crate::{
     Result,
     args::{GapSampling, at_least_one},
     context::Context,
-    output::{Cell, Field, escape::as_text},
+    output::{Cell, Field, Format, escape::as_text},
 };
 
 /// The words that stand most often around a word
 #[derive(clap::Args, Debug)]
 #[command(after_help = "Examples:
   vesica related book.corpus whale --around 5 --by lift
-  vesica related book.corpus the --within 1..2 -k 2000")]
+  vesica related book.corpus the --within 1..2 -k 2000
+
+By count, the commonest words lead, such as \"the\". To get past such stop words, rank --by lift.")]
 #[command(group = clap::ArgGroup::new("gaps").required(true))]
 pub(crate) struct Related {
     /// The corpus's folder
@@ -58,22 +61,28 @@ impl Related {
         query.by = self.by;
         query.min_count = self.min_count.unwrap_or(self.by.min_count());
         (query.sampling, query.rerank, query.confidence) =
-            (self.sampling.sampling(), self.rerank, context.confidence);
+            (self.sampling.sampling(Method::Blocks), self.rerank, context.confidence);
 
         let corpus = Corpus::open(&self.corpus)?;
         let found = context
             .noted(context.with_progress(None, || words::related(&corpus, &self.word, &query))?);
-        let mut rows = context.rows(&[
-            Field::Plain("term"),
-            Field::Estimate("pairs"),
-            Field::Plain("lift"),
-        ])?;
+        // A script that reads the lift as a number finds its limits beside it.
+        let is_table = context.format == Format::Table;
+        let lift_fields = match is_table {
+            true => vec![Field::Estimate("lift")],
+            false => ["lift", "lift_low", "lift_high"].map(Field::Plain).into(),
+        };
+        let mut rows = context
+            .rows(&[vec![Field::Plain("term"), Field::Estimate("pairs")], lift_fields].concat())?;
         for found in found {
-            rows.push([
-                Cell::Text(as_text(corpus.name(found.term)?)),
-                Cell::Amount(found.pairs),
-                Cell::Number(found.lift),
-            ])?;
+            let lift = found.lift_estimate;
+            let mut cells =
+                vec![Cell::Text(as_text(corpus.name(found.term)?)), Cell::Amount(found.pairs)];
+            match is_table {
+                true => cells.push(Cell::Measure(lift)),
+                false => cells.extend([lift.value, lift.low, lift.high].map(Cell::Number)),
+            }
+            rows.push(cells)?;
         }
         rows.finish()
     }

@@ -1,6 +1,7 @@
 //! The command, as a user runs it.
 
 mod docs;
+mod estimates;
 mod faults;
 mod fixtures;
 mod groups;

@@ -9,6 +9,9 @@ use super::{
 };
 use crate::{Confidence, Error, Estimate};
 
+/// A position is its document, above this many bits for its place in the document.
+const POSITION_BITS: u32 = 32;
+
 impl TermSearcher<'_> {
     /// Every term that stands at one of `gaps` from `term`, with the number of such pairs.
     ///
@@ -53,63 +56,73 @@ impl TermSearcher<'_> {
         mut score: impl FnMut(Term, f64) -> Result<Option<f64>, Error>,
         confidence: Confidence,
     ) -> Result<Vec<(Term, Estimate)>, Error> {
-        gaps.check(sketch.max_gap())?;
-        let (corpus, [before, after]) = (self.corpus, distances(gaps));
-        let (mut seen, mut block_ends) = (Vec::new(), Vec::new());
-        let mut windows = Vec::new();
-        for block in sketch.blocks() {
-            for &position in block {
-                let document = (position >> 32) as u32 as u64;
-                let ends =
-                    corpus.part(Part::DocumentStarts).slice::<u32>(document..document + 2)?;
-                let [start, end] = [u64::from(ends[0]), u64::from(ends[1]).saturating_sub(1)];
-                let place = start + u64::from(position as u32);
-                let back = |distance: usize| place.saturating_sub(distance as u64).max(start);
-                let ahead = |distance: usize| (place + 1).saturating_add(distance as u64).min(end);
-                windows.extend([
-                    back(before.end)..back(before.start),
-                    ahead(after.start)..ahead(after.end),
-                ]);
-            }
-            block_ends.push(windows.len());
-        }
-        let mut start = 0;
-        for end in &mut block_ends {
-            for window in &windows[std::mem::replace(&mut start, *end)..*end] {
-                seen.extend(corpus.part(Part::Stream).slice::<u32>(window.clone())?);
-            }
-            *end = seen.len();
-        }
-        if seen.iter().any(|&term| term >= corpus.meta.terms) {
-            return Err(corpus.file.damaged("its text has an unknown term"));
-        }
-
-        self.with_counters(|counts| {
-            seen.iter().for_each(|&term| counts[term as usize] += 1);
+        let best = |counts: &[(Term, u64)]| {
             let mut scored = Vec::new();
-            for &term in &seen {
-                let pairs = std::mem::take(&mut counts[term as usize]);
-                if pairs > 0 {
-                    scored.extend(
-                        score(Term(term), f64::from(pairs) / sketch.rate())?
-                            .map(|score| (score, Term(term))),
-                    );
-                }
+            for &(term, pairs) in counts {
+                scored
+                    .extend(score(term, pairs as f64 / sketch.rate())?.map(|score| (score, term)));
             }
             if (1..scored.len()).contains(&top) {
                 // Ties stay in, for the caller to break.
-                let last = scored.select_nth_unstable_by(top - 1, |a, b| b.0.total_cmp(&a.0)).1.0;
+                let (_, &mut (last, _), _) =
+                    scored.select_nth_unstable_by(top - 1, |a, b| b.0.total_cmp(&a.0));
                 scored.retain(|&(score, _)| score >= last);
             }
+            Ok(scored.into_iter().map(|(_, term)| term).collect())
+        };
+        let clusters = self.sampled_clusters(sketch, gaps, best)?.into_iter();
+        clusters
+            .map(|(term, clusters)| Ok((term, clusters.total(sketch.rate(), confidence)?)))
+            .collect()
+    }
 
-            // Only the terms that are returned need their counts block by block.
-            (1..).zip(&scored).for_each(|(slot, (_, term))| counts[term.0 as usize] = slot);
-            let (mut clusters, mut slots, mut start) =
-                (vec![Clusters::default(); scored.len()], Vec::new(), 0);
-            for &end in &block_ends {
+    /// The sampled pairs, block by block, of the terms that `choose` picks. It is given every term
+    /// that the sample meets, with its sampled pairs.
+    ///
+    /// ```
+    /// use vesica_index::{CorpusSettings, CorpusWriter};
+    /// use vesica_sketch::gapped::Gaps;
+    ///
+    /// let folder = tempfile::tempdir()?;
+    /// let mut writer = CorpusWriter::create(&folder, CorpusSettings::default())?;
+    /// writer.add(["green", "tea", "green", "tea"])?;
+    /// let corpus = writer.commit()?;
+    /// let sketch = corpus.gap_sketch(corpus.term("green")?.unwrap(), 100, 1)?;
+    /// let all = |counts: &[(_, u64)]| Ok(counts.iter().map(|&(term, _)| term).collect());
+    /// let clusters = corpus.searcher()?.sampled_clusters(&sketch, Gaps::point(1), all)?;
+    /// assert_eq!(clusters[0].1.sum(), 2.0);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Sketch`] if a gap is too long for the sketch, [`Error::Damaged`], and those of `choose`.
+    pub fn sampled_clusters(
+        &mut self,
+        sketch: &BlockSketch,
+        gaps: Gaps,
+        choose: impl FnOnce(&[(Term, u64)]) -> Result<Vec<Term>, Error>,
+    ) -> Result<Vec<(Term, Clusters)>, Error> {
+        gaps.check(sketch.max_gap())?;
+        let Seen { terms: seen, block_ends } = self.seen_around(sketch, gaps)?;
+        self.with_counters(|counts| {
+            seen.iter().for_each(|&term| counts[term as usize] += 1);
+            let take =
+                |&term: &u32| (Term(term), u64::from(std::mem::take(&mut counts[term as usize])));
+            let met: Vec<(Term, u64)> =
+                seen.iter().map(take).filter(|&(_, pairs)| pairs > 0).collect();
+            let mut chosen = choose(&met)?;
+            chosen.retain(|term| (term.0 as usize) < counts.len());
+
+            // The counters now give each chosen term's place, from 1.
+            (1..).zip(&chosen).for_each(|(slot, term)| counts[term.0 as usize] = slot);
+            let mut clusters = vec![Clusters::default(); chosen.len()];
+            let mut slots = Vec::new();
+            let mut start = 0;
+            for end in block_ends {
                 slots.clear();
                 slots.extend(
-                    seen[std::mem::replace(&mut start, end)..end]
+                    seen[start..end]
                         .iter()
                         .map(|&term| counts[term as usize])
                         .filter(|&slot| slot > 0),
@@ -118,17 +131,58 @@ impl TermSearcher<'_> {
                 slots
                     .chunk_by(u32::eq)
                     .for_each(|run| clusters[run[0] as usize - 1].add(run.len() as u64));
+                start = end;
             }
-            scored.iter().for_each(|(_, term)| counts[term.0 as usize] = 0);
-            scored
-                .iter()
-                .zip(clusters)
-                .map(|(&(_, term), clusters)| {
-                    Ok((term, clusters.total(sketch.rate(), confidence)?))
-                })
-                .collect()
+            chosen.iter().for_each(|term| counts[term.0 as usize] = 0);
+            Ok(chosen.into_iter().zip(clusters).collect())
         })
     }
+
+    fn seen_around(&self, sketch: &BlockSketch, gaps: Gaps) -> Result<Seen, Error> {
+        let corpus = self.corpus;
+        let [before, after] = distances(gaps);
+        // All the windows are found before any is read, so that the reads overlap in the cache.
+        let mut windows = Vec::new();
+        let mut window_ends = Vec::new();
+        for block in sketch.blocks() {
+            for &position in block {
+                let document = u64::from((position >> POSITION_BITS) as u32);
+                let starts =
+                    corpus.part(Part::DocumentStarts).slice::<u32>(document..document + 2)?;
+                let start = u64::from(starts[0]);
+                let separator = u64::from(starts[1]).saturating_sub(1);
+                let place = start + u64::from(position as u32);
+                let back = |distance: usize| place.saturating_sub(distance as u64).max(start);
+                let ahead =
+                    |distance: usize| (place + 1).saturating_add(distance as u64).min(separator);
+                windows.extend([
+                    back(before.end)..back(before.start),
+                    ahead(after.start)..ahead(after.end),
+                ]);
+            }
+            window_ends.push(windows.len());
+        }
+        let mut seen = Seen::default();
+        let mut start = 0;
+        for end in window_ends {
+            for window in &windows[start..end] {
+                seen.terms.extend(corpus.part(Part::Stream).slice::<u32>(window.clone())?);
+            }
+            seen.block_ends.push(seen.terms.len());
+            start = end;
+        }
+        if seen.terms.iter().any(|&term| term >= corpus.meta.terms) {
+            return Err(corpus.file.damaged("its text has an unknown term"));
+        }
+        Ok(seen)
+    }
+}
+
+/// The words around a sketch's positions, one block after another.
+#[derive(Default)]
+struct Seen {
+    terms: Vec<u32>,
+    block_ends: Vec<usize>,
 }
 
 /// How many words to pass over and how far to go, before the word and after it.

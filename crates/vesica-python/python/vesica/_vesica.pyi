@@ -11,7 +11,7 @@ _Keys: TypeAlias = Literal["text", "int"]
 _Hash: TypeAlias = Literal["murmur3", "fast"]
 _Set: TypeAlias = Sketch | _Values | _Path
 _Tokens: TypeAlias = Literal["words", "whitespace"]
-_Method: TypeAlias = Literal["blocks", "shifted"]
+_Method: TypeAlias = Literal["blocks", "shifted", "weighted"]
 _By: TypeAlias = Literal["containment", "jaccard", "overlap"]
 _Parts: TypeAlias = Literal["together", "apart"]
 _Within: TypeAlias = int | tuple[int, int]
@@ -253,6 +253,7 @@ class Corpus:
         by: str = "llr",
         min_count: int = 1,
         k: int | None = None,
+        rerank: bool = False,
         confidence: float = 0.95,
     ) -> Table: ...
     def plan(
