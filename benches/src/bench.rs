@@ -10,15 +10,9 @@ use std::{
 use anyhow::{Context, Result, ensure};
 use criterion::Criterion;
 use serde_json::{Value, json};
+pub(crate) use vesica_simulations::Target;
 
 use crate::{Arguments, data::Data, peer::Peer, summary::median};
-
-#[derive(Clone, Copy, Debug)]
-pub(crate) enum Target {
-    None,
-    AtLeast(f64),
-    AtMost(f64),
-}
 
 pub(crate) struct Bench {
     pub(crate) suite: &'static str,

@@ -8,15 +8,14 @@ mod accuracy;
 mod bench;
 mod data;
 mod peer;
-mod random;
 mod speed;
-mod summary;
 
 use std::{io::Write, path::PathBuf};
 
 use anyhow::{Context, Result, ensure};
 use bench::Bench;
 use clap::Parser;
+use vesica_simulations::{random, summary};
 
 type Suite = (&'static str, fn(&mut Bench) -> Result<()>);
 

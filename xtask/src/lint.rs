@@ -8,6 +8,9 @@ use xshell::{Shell, cmd};
 const LAYERS: [&str; 9] =
     ["hash", "kernels", "estimate", "sketch", "index", "input", "apps", "cli", "python"];
 
+/// The crates that measure and check the layers.
+const TOOLS: [&str; 3] = ["xtask", "vesica-benches", "vesica-simulations"];
+
 /// The last layers, which are no libraries.
 const FRONT_ENDS: usize = 2;
 
@@ -90,7 +93,7 @@ fn check_layers(packages: &[Value]) -> Result<()> {
         LAYERS.iter().position(|layer| package["name"] == format!("vesica-{layer}"))
     };
     for package in packages {
-        let is_tool = package["name"] == "xtask" || package["name"] == "vesica-benches";
+        let is_tool = TOOLS.iter().any(|&tool| package["name"] == tool);
         let own = layer(package)
             .or(is_tool.then_some(LAYERS.len()))
             .with_context(|| format!("{} has no layer", package["name"]))?;

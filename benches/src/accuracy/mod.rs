@@ -5,18 +5,36 @@ mod gaps;
 mod overlap;
 mod packed;
 mod plans;
+mod rankings;
+mod retrieval;
 
+use anyhow::Result;
+use vesica_simulations::Finding;
 use vesica_sketch::Estimate;
 
-use crate::summary::mean;
+use crate::{bench::Bench, summary::mean};
 
 pub(crate) const SUITES: &[crate::Suite] = &[
+    ("functions", |bench| simulate(bench, vesica_simulations::functions, 4000)),
     ("overlap", overlap::run),
+    ("venn", |bench| simulate(bench, vesica_simulations::venn, 4000)),
+    ("sizes", |bench| simulate(bench, vesica_simulations::sizes, 400)),
     ("packed", packed::run),
     ("associations", associations::run),
     ("plans", plans::run),
     ("gaps", gaps::run),
+    ("bursts", |bench| simulate(bench, vesica_simulations::bursts, 1500)),
+    ("retrieval", retrieval::run),
+    ("rankings", rankings::run),
 ];
+
+/// Runs a suite that needs no real data. A quick run has a tenth of the `trials`.
+fn simulate(bench: &mut Bench, suite: fn(u64) -> Result<Vec<Finding>>, trials: u64) -> Result<()> {
+    for Finding { work, detail, figure, unit, target } in suite(bench.pick(trials, trials / 10))? {
+        bench.row(work, [detail, String::new()], figure, unit, target);
+    }
+    Ok(())
+}
 
 /// The root of the mean squared error.
 fn error(values: impl IntoIterator<Item = f64>, truth: f64) -> f64 {
