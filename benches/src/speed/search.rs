@@ -213,10 +213,16 @@ impl Trial<'_> {
             self.f1(self.chosen.par_iter().map(search).collect::<Vec<_>>())
         });
         let shown = [
-            format!("it predicted {:.2}", commit.expected_f1.unwrap_or(1.0)),
+            format!("it expects {:.2} of new ones", commit.expected_f1.unwrap_or(1.0)),
             format!("KMV {kmv:.2}, G-KMV {g_kmv:.2}, GB-KMV {gb_kmv:.2}"),
         ];
-        bench.row(format!("{name}: F1 in 10%"), shown, f1, "", Target::AtLeast(least_f1));
+        bench.row(
+            format!("{name}: F1 of indexed queries in 10%"),
+            shown,
+            f1,
+            "",
+            Target::AtLeast(least_f1),
+        );
 
         std::fs::write(bench.scratch("sets.json"), json!(sets).to_string())?;
         let mut ensemble = bench.peer(

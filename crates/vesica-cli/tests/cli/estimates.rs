@@ -17,7 +17,11 @@ fn bursts_are_covered_by_every_method() {
         |how: &str| sandbox.json(&format!("near times times --within 1..60 {how}"))["pairs"].take();
     let truth = number(&pairs(""), "estimate");
     for method in ["blocks", "shifted", "weighted"] {
-        assert_covers(&pairs(&format!("-k 2000 --method {method}")), truth);
+        let covers = |seed: &u64| {
+            let estimate = pairs(&format!("-k 2000 --method {method} --seed {seed}"));
+            (number(&estimate, "low")..=number(&estimate, "high")).contains(&truth)
+        };
+        assert!((1..=20).filter(covers).count() >= 18, "{method}");
     }
     assert_eq!(pairs("-k 2000"), pairs("-k 2000 --method weighted"));
     assert!((number(&pairs("-k 2000"), "estimate") / truth - 1.0).abs() < 0.1);
