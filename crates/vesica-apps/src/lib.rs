@@ -34,6 +34,8 @@ pub mod sizing;
 #[cfg(feature = "input")]
 pub mod sketching;
 #[cfg(feature = "input")]
+mod sorting;
+#[cfg(feature = "input")]
 mod spill;
 #[cfg(feature = "input")]
 pub mod stored;

@@ -19,6 +19,17 @@ pub(crate) struct Extent {
     pub(crate) len: usize,
 }
 
+impl Extent {
+    /// Its consecutive pieces, each of at most `len` bytes.
+    pub(crate) fn pieces(self, len: usize) -> impl Iterator<Item = Self> {
+        let piece = move |offset: usize| Self {
+            start: self.start + offset as u64,
+            len: len.min(self.len - offset),
+        };
+        (0..self.len).step_by(len).map(piece)
+    }
+}
+
 impl Spill {
     pub(crate) fn write(&self, bytes: &[u8]) -> Result<Extent, Error> {
         self.with_file(|file| {

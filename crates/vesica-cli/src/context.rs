@@ -34,10 +34,12 @@ pub(crate) struct Context {
 }
 
 impl Context {
-    pub(crate) fn new(global: Global, draws_diagrams: bool) -> Result<Self> {
+    pub(crate) fn new(global: Global, prints_schemas: bool) -> Result<Self> {
         vesica_hash::Backend::from_env().map_err(Error::usage)?;
-        if global.format == Format::Mermaid && !draws_diagrams {
-            return Err(Error::usage("only joins has --format mermaid; use table, json or csv"));
+        if matches!(global.format, Format::Mermaid | Format::Sql) && !prints_schemas {
+            return Err(Error::usage(
+                "only joins has --format mermaid and sql; use table, json or csv",
+            ));
         }
         let pool =
             rayon::ThreadPoolBuilder::new().num_threads(global.threads.map_or(0, Into::into));

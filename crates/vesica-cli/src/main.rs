@@ -38,7 +38,7 @@ fn main() -> ExitCode {
         _ = LAST_PANIC.lock().map(|mut last| *last = panic.to_string())
     }));
     let outcome = panic::catch_unwind(panic::AssertUnwindSafe(|| {
-        let context = Context::new(global, command.draws_diagrams())?;
+        let context = Context::new(global, command.prints_schemas())?;
         let result = command.run(&context);
         context.print_notes();
         result

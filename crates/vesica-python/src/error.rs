@@ -97,7 +97,7 @@ convert! {
 }
 
 /// A setting as the keyword argument that gives it.
-fn as_keyword(setting: &Setting) -> String {
+pub(crate) fn as_keyword(setting: &Setting) -> String {
     // `baskets` is the data itself here.
     let name = if *setting == Setting::Baskets { "layout" } else { setting.name() };
     match setting.value() {

@@ -2,26 +2,22 @@
 
 use std::path::PathBuf;
 
-use pyo3::{
-    prelude::*,
-    types::{PyDict, PyTuple},
-};
+use pyo3::{prelude::*, types::PyDict};
 use vesica_apps::{
     Error as App, Noted,
     grouping::{KeyedRows, Table, TableFormat},
     output::{check_not_an_input, replace_file},
     sketching::Saving,
 };
-use vesica_input::{Cleaner, KeyBuffer, Options, key_of_parts};
+use vesica_input::{Cleaner, Options};
 use vesica_sketch::{AnySketch, DEFAULT_SEED};
 
 use crate::{
+    aligned::Aligned,
     error::{Error, Result, noted, report},
-    objects,
     sets::as_location,
     sketch::Sketch,
     threads::on_all_cores,
-    values::Collection,
 };
 
 pub(crate) fn with_table<T: Send>(
@@ -78,53 +74,6 @@ fn keyed_rows(
         vec![name]
     };
     Ok((columns, rows))
-}
-
-/// The keys of a collection, with a place for each missing one too.
-#[derive(Default)]
-struct Aligned {
-    keys: KeyBuffer,
-    /// For each value, how many keys there are up to and with it.
-    ends: Vec<usize>,
-    /// The length of the longest tuple.
-    width: usize,
-}
-
-impl Aligned {
-    fn new(values: &Bound<'_, PyAny>, are_groups: bool, cleaner: &Cleaner) -> Result<Self> {
-        let mut all = Self::default();
-        match Collection::new(values)? {
-            Collection::Column(column) => column.for_each(|cell| {
-                all.keys.push(cell, cleaner);
-                all.ends.push(all.keys.keys().len());
-            })?,
-            Collection::Objects(values) => {
-                for value in values.try_iter()? {
-                    let value = value?;
-                    match value.cast::<PyTuple>().ok().filter(|_| are_groups) {
-                        Some(tuple) => all.push_group(objects::parts_of(tuple, cleaner)?),
-                        None => objects::push(&value, cleaner, &mut all.keys)?,
-                    }
-                    all.ends.push(all.keys.keys().len());
-                }
-            }
-        }
-        Ok(all)
-    }
-
-    fn push_group(&mut self, parts: Vec<Vec<u8>>) {
-        self.width = self.width.max(parts.len());
-        if !parts.iter().all(Vec::is_empty) {
-            self.keys.push_key(&key_of_parts(parts));
-        }
-    }
-
-    fn iter(&self) -> impl Iterator<Item = &[u8]> {
-        let starts = [0].into_iter().chain(self.ends.iter().copied());
-        starts
-            .zip(&self.ends)
-            .map(|(start, &end)| self.keys.get(start).filter(|_| start < end).unwrap_or_default())
-    }
 }
 
 /// The sketch of each group by its name. They are written to `output` too, as a table.

@@ -3,6 +3,7 @@
 #![forbid(unsafe_code)]
 #![expect(clippy::too_many_arguments, reason = "they are Python's keyword arguments")]
 
+mod aligned;
 mod arguments;
 mod columns;
 mod comparing;
@@ -11,6 +12,7 @@ mod error;
 mod gaps;
 mod groups;
 mod index;
+mod joining;
 mod mining;
 mod objects;
 mod overlap;
@@ -31,7 +33,8 @@ mod _vesica {
         corpus::Corpus,
         gaps::{GapSketch, near},
         index::SetIndex,
-        mining::{dedup, itemsets, joins, rules},
+        joining::joins,
+        mining::{dedup, itemsets, rules},
         overlap::Overlap,
         results::{Estimate, Plot},
         signatures::{BBitMinHash, MinHash, PostingsSketch},

@@ -1,4 +1,4 @@
-//! Joins, near-duplicates, itemsets and rules.
+//! Near-duplicates, itemsets and rules.
 
 use std::{collections::HashMap, path::PathBuf};
 
@@ -7,56 +7,17 @@ use vesica_apps::{
     advice,
     dedup::{Document, Unit},
     itemsets::Miner,
-    joins::JoinQuery,
-    tables,
 };
 use vesica_index::Threshold;
 use vesica_input::{BasketLayout, Baskets, Location, Options, SetReader};
-use vesica_sketch::Confidence;
 
 use crate::{
-    arguments::{self, Paths, Reading, as_typed, parse},
-    error::{Error, Result, noted, report, warn},
-    results::{Estimate, table},
+    arguments::{self, Reading, as_typed, parse},
+    error::{Error, Result, report, warn},
+    results::table,
     threads::on_all_cores,
     values,
 };
-
-/// Likely joins and foreign keys among the tables in some files or folders, best first.
-#[pyfunction]
-#[pyo3(signature = (files, *, root=None, threshold=0.5, min_score=0.0, top=100, normalize="none", nulls=Vec::new(), confidence=0.95, parts=None, **reading))]
-pub(crate) fn joins<'py>(
-    py: Python<'py>,
-    files: Paths,
-    root: Option<PathBuf>,
-    threshold: f64,
-    min_score: f64,
-    top: usize,
-    normalize: &str,
-    nulls: Vec<String>,
-    confidence: f64,
-    parts: Option<&str>,
-    reading: Option<&Reading<'_>>,
-) -> Result<Bound<'py, PyAny>> {
-    let parts = parts.map(parse).transpose()?;
-    let mut sources = tables::to_join(&files.locations(), root.as_deref(), parts);
-    let mut options = arguments::options(normalize, nulls)?;
-    arguments::set_reading(&mut options, reading)?;
-    let mut query = JoinQuery::default();
-    query.threshold = parse(&threshold.to_string())?;
-    query.min_score = min_score;
-    query.top = top;
-    query.confidence = Confidence::new(confidence)?;
-    let (columns, failures) =
-        on_all_cores(py, || vesica_apps::joins::profile(&sources.files, &options))?;
-    sources.add_failures(failures);
-    report(py, &options, sources.failures)?;
-    let found = noted(py, on_all_cores(py, || query.find(&columns))?)?;
-    let rows = found
-        .iter()
-        .map(|join| (join.from.name(), join.to.name(), Estimate(join.containment), join.score));
-    Ok(table(py, &["from", "to", "containment", "score"], rows.collect())?)
-}
 
 /// Groups of near-duplicate strings, as their places in `documents`. Every link is checked exactly.
 ///

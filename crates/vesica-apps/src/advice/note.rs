@@ -177,6 +177,9 @@ pub enum Note {
     /// None of the files is a table.
     #[error("no table with rows was found")]
     NoTable,
+    /// Only one of the files is a table.
+    #[error("{0} is the only table, so only references within it were sought")]
+    OneTable(String),
 }
 
 impl Note {
@@ -221,6 +224,7 @@ impl Note {
             | Self::UuidsAsBytes { .. }
             | Self::UnionOfSketches { .. }
             | Self::CannotSpill
+            | Self::OneTable(_)
             | Self::RankingUnsupported { .. }
             | Self::SketchesAsValues(_)
             | Self::TooManySetsToFit

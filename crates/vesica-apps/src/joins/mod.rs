@@ -1,12 +1,38 @@
-//! Likely joins and foreign keys among tables.
+//! Primary keys, foreign keys and likely joins among tables.
+//!
+//! [`JoinQuery::discover`] does the whole job. [`profile()`] and [`JoinQuery::find`] read each file only
+//! once, and so estimate large columns and find no composite keys.
 
+// What is read.
+mod column;
+mod head;
 mod names;
 mod profile;
-mod score;
-mod spellings;
+mod table;
+mod tally;
 
-pub use profile::{Column, profile};
-use rayon::prelude::*;
+// The search, which `discover` leads.
+mod candidates;
+mod choice;
+mod composite;
+mod discover;
+mod keys;
+mod postings;
+mod score;
+mod verify;
+
+// What is said.
+mod export;
+mod schema;
+mod spellings;
+mod why;
+
+use candidates::{Candidate, Wanted};
+pub use column::Column;
+pub use profile::profile;
+pub use schema::{Cardinality, Key, Reference, Schema};
+pub use score::LIKELY;
+pub use table::Frame;
 use vesica_index::Threshold;
 use vesica_sketch::{Confidence, Estimate, Estimator};
 
@@ -51,6 +77,9 @@ pub struct JoinQuery {
     pub top: usize,
     /// The level of the intervals.
     pub confidence: Confidence,
+    /// The bytes that verification holds before it spills. By default
+    /// [`DEFAULT_MEMORY`](crate::sketching::DEFAULT_MEMORY).
+    pub memory: Option<usize>,
 }
 
 impl Default for JoinQuery {
@@ -60,6 +89,7 @@ impl Default for JoinQuery {
             min_score: 0.0,
             top: 100,
             confidence: Confidence::default(),
+            memory: None,
         }
     }
 }
@@ -85,64 +115,43 @@ impl JoinQuery {
     }
 }
 
-/// The `top` best pairs of columns whose containment reaches `threshold`.
+/// The `top` best pairs of columns whose containment reaches `threshold`, by their sketches alone.
+///
+/// # Errors
+///
+/// [`Error::Sketch`] if two of the columns were read with different folds.
 pub fn find(
     columns: &[Column],
     threshold: Threshold,
     top: usize,
     confidence: Confidence,
 ) -> Result<Vec<Join<'_>>, Error> {
-    let mut postings: Vec<(u64, u32)> = (0..)
-        .zip(columns)
-        .flat_map(|(id, column)| column.sketch.hashes().iter().map(move |&hash| (hash, id)))
-        .collect();
-    postings.par_sort_unstable();
-    // For each column, the lists of the columns that share each of its values.
-    let mut sharers = vec![Vec::new(); columns.len()];
-    for list in postings.chunk_by(|a, b| a.0 == b.0).filter(|list| list.len() > 1) {
-        list.iter().for_each(|&(_, column)| sharers[column as usize].push(list));
-    }
-    let best_first = |a: &(f64, &Column, &Column), b: &(f64, &Column, &Column)| {
-        b.0.total_cmp(&a.0).then_with(|| (&a.1.name, &a.2.name).cmp(&(&b.1.name, &b.2.name)))
+    let wanted = Wanted { threshold, top, min_score: 0.0, keeps_doubtful: false };
+    let mut found = candidates::among_keys(columns, wanted);
+    choice::choose(&mut found, columns);
+    found.extend(candidates::among_the_rest(columns, &found, wanted));
+    candidates::keep_best(&mut found, top, columns);
+    found.sort_by(|a, b| a.order(b, columns));
+    let join = |candidate: &Candidate| {
+        let (from, to) = (&columns[candidate.child[0]], &columns[candidate.parent[0]]);
+        Ok(Join {
+            from,
+            to,
+            containment: estimated_containment(from, to, confidence)?,
+            score: candidate.score,
+        })
     };
-    let candidates = |(child, sharers): (_, Vec<_>)| {
-        let mut scored = parents(child, columns, &sharers, threshold);
-        if scored.len() > top {
-            scored.select_nth_unstable_by(top, best_first);
-            scored.truncate(top);
-            scored.shrink_to_fit();
-        }
-        scored
-    };
-    let mut scored: Vec<_> = columns.par_iter().zip(sharers).flat_map_iter(candidates).collect();
-    scored.par_sort_unstable_by(best_first);
-    let join = |(score, from, to): (f64, _, _)| {
-        let pair: [&Column; 2] = [from, to];
-        let overlap =
-            pair[0].sketch.pair_sample(&pair[1].sketch)?.overlap(Estimator::default(), confidence);
-        Ok(Join { from, to, containment: overlap.containment[0], score })
-    };
-    scored.into_iter().take(top).map(join).collect()
+    found.iter().map(join).collect()
 }
 
-fn parents<'a>(
-    child: &'a Column,
-    columns: &'a [Column],
-    sharers: &[&[(u64, u32)]],
-    threshold: Threshold,
-) -> Vec<(f64, &'a Column, &'a Column)> {
-    let mut shared = vec![0_u32; columns.len()];
-    sharers.iter().copied().flatten().for_each(|&(_, column)| shared[column as usize] += 1);
-    let others = columns
-        .iter()
-        .zip(shared)
-        .filter(|&(parent, shared)| shared > 0 && !std::ptr::eq(parent, child));
-    let scored = others.filter_map(|(parent, shared)| {
-        let (shared, sampled) =
-            (f64::from(shared), child.sketch.hashes_below(parent.sketch.threshold()).len() as f64);
-        threshold
-            .is_reached(shared, sampled)
-            .then(|| (score::score(child, parent, shared / sampled), child, parent))
-    });
-    scored.collect()
+fn estimated_containment(
+    child: &Column,
+    parent: &Column,
+    confidence: Confidence,
+) -> Result<Estimate, Error> {
+    Ok(child
+        .sketch
+        .pair_sample(&parent.sketch)?
+        .overlap(Estimator::default(), confidence)
+        .containment[0])
 }

@@ -6,14 +6,12 @@ use vesica_index::Threshold;
 use vesica_input::Cleaner;
 use vesica_sketch::{Hasher, Normalization};
 
-use super::{profile::Column, score::uniqueness};
+use super::{Column, names::Likeness, tally::Kind};
 use crate::{
     Note,
     advice::spellings::{cleaner_for, fewest_that_help, folds_that_change},
 };
 
-/// Only a column that is this near to a key is worth a note as a parent.
-const LEAST_UNIQUENESS: f64 = 0.95;
 /// A hash that more columns than this hold, such as that of 1, tells none of them apart.
 const MOST_HOLDERS: usize = 64;
 /// The pairs that are looked at closely, and the notes that are given.
@@ -63,7 +61,7 @@ fn candidates(columns: &[Column]) -> Vec<[&Column; 2]> {
     }
     holders.retain(|_, columns| columns.len() <= MOST_HOLDERS);
 
-    let is_key = |column: usize| uniqueness(&columns[column]) >= LEAST_UNIQUENESS;
+    let is_key = |column: usize| columns[column].is_nearly_unique();
     let pairs_with = |own: usize| {
         let mut met = HashMap::<usize, usize>::default();
         for hash in columns[own].sketch.hashes().iter().chain(&changed[own]) {
@@ -78,7 +76,9 @@ fn candidates(columns: &[Column]) -> Vec<[&Column; 2]> {
                 && (!is_key(other)
                     || (columns[own].distinct, own) > (columns[other].distinct, other));
             let [child, parent] = if is_own_parent { [other, own] } else { [own, other] };
-            let is_join = is_key(parent) && columns[own].table() != columns[other].table();
+            let is_join = is_key(parent)
+                && !is_amount_among_counters(&columns[child], &columns[parent])
+                && columns[own].table() != columns[other].table();
             is_join.then_some((std::cmp::Reverse(values), child, parent))
         };
         met.into_iter().filter_map(pair)
@@ -88,6 +88,15 @@ fn candidates(columns: &[Column]) -> Vec<[&Column; 2]> {
     let mut seen = foldhash::HashSet::default();
     pairs.retain(|&(_, child, parent)| seen.insert([child, parent]));
     pairs.into_iter().map(|(_, child, parent)| [&columns[child], &columns[parent]]).collect()
+}
+
+/// Round amounts such as 500.00 would match any long counter.
+fn is_amount_among_counters(child: &Column, parent: &Column) -> bool {
+    let likeness = child.words.points_to(&parent.words, parent.is_identifier).likeness;
+    child.is_incidental()
+        && !child.words.is_anonymous
+        && parent.kind == Kind::Integer
+        && likeness == Likeness::None
 }
 
 fn hash(key: &[u8]) -> u64 {

@@ -59,7 +59,7 @@ pub(crate) enum Command {
 }
 
 impl Command {
-    pub(crate) fn draws_diagrams(&self) -> bool {
+    pub(crate) fn prints_schemas(&self) -> bool {
         matches!(self, Self::Joins(_))
     }
 

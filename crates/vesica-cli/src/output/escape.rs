@@ -28,12 +28,3 @@ pub(super) fn for_csv(text: &str, keeps_lines: bool) -> Cow<'_, str> {
     };
     if is_formula { format!("'{shown}").into() } else { shown }
 }
-
-pub(crate) fn for_mermaid(text: &str) -> String {
-    replace(
-        &for_terminal(text),
-        |c| !c.is_alphanumeric() && !" ._/".contains(c),
-        |c| format!("#{};", u32::from(c)),
-    )
-    .into()
-}

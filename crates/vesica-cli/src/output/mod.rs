@@ -21,6 +21,8 @@ pub(crate) enum Format {
     Csv,
     #[value(hide = true)]
     Mermaid,
+    #[value(hide = true)]
+    Sql,
 }
 
 /// Prints one line to standard error. If that is closed, there is nobody to tell.

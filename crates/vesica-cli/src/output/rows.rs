@@ -16,7 +16,7 @@ pub(crate) enum Field {
 }
 
 impl Field {
-    pub(super) fn name(self) -> &'static str {
+    pub(crate) fn name(self) -> &'static str {
         let (Self::Plain(name) | Self::Estimate(name)) = self;
         name
     }

@@ -5,6 +5,7 @@ mod estimates;
 mod faults;
 mod fixtures;
 mod groups;
+mod joins;
 mod overlaps;
 mod search;
 mod sets;

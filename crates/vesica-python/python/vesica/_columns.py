@@ -53,3 +53,36 @@ def baskets_of(baskets: Any) -> Iterator[Any]:
         is_nan = isinstance(basket, float) and basket != basket
         if not (basket is None or is_nan or type(basket).__name__ == "NAType"):
             yield basket
+
+
+def columns_of(frame: Any) -> Iterator[tuple[str, Any]]:
+    """The named columns of a data frame or a mapping, without those of lists or records."""
+    if hasattr(frame, "collect_schema") and hasattr(frame, "collect"):
+        frame = frame.collect()
+    if hasattr(frame, "get_columns"):
+        columns = [(column.name, column) for column in frame.get_columns()]
+    elif hasattr(frame, "column_names"):
+        columns = list(zip(frame.column_names, frame.columns, strict=True))
+    elif hasattr(frame, "items"):
+        # A key is often the index of a pandas frame.
+        levels = [name for name in getattr(getattr(frame, "index", None), "names", []) if name]
+        levels = [name for name in levels if name not in frame]
+        columns = [(name, frame.index.get_level_values(name)) for name in levels]
+        columns += frame.items()
+    elif hasattr(frame, "__arrow_c_stream__"):
+        import pyarrow
+
+        return columns_of(pyarrow.table(frame))
+    else:
+        raise TypeError("expected a data frame, or a mapping of names to columns")
+    return ((str(name), column) for name, column in columns if not _is_nested(column))
+
+
+def _is_nested(column: Any) -> bool:
+    kind = str(getattr(column, "dtype", getattr(column, "type", ""))).lower()
+    if kind.startswith(("list", "large_list", "fixed_size_list", "array", "struct", "map")):
+        return True
+    if not (kind == "object" or isinstance(column, list | tuple)):
+        return False
+    first = next((value for value in column if value is not None), None)
+    return isinstance(first, list | dict) or getattr(first, "ndim", 0) > 0

@@ -378,8 +378,9 @@ def near(
     confidence: float = 0.95,
     plot: _Path | None = None,
 ) -> Estimate: ...
+@overload
 def joins(
-    files: _Paths,
+    files: _Paths | Mapping[str, Any],
     *,
     root: _Path | None = None,
     threshold: float = 0.5,
@@ -389,8 +390,28 @@ def joins(
     nulls: Sequence[str] = ...,
     confidence: float = 0.95,
     parts: _Parts | None = None,
+    memory: int | str | None = None,
+    primary_keys: bool = False,
+    format: None = None,
     **reading: Unpack[_Reading],
 ) -> Table: ...
+@overload
+def joins(
+    files: _Paths | Mapping[str, Any],
+    *,
+    root: _Path | None = None,
+    threshold: float = 0.5,
+    min_score: float = 0.0,
+    top: int = 100,
+    normalize: str = "none",
+    nulls: Sequence[str] = ...,
+    confidence: float = 0.95,
+    parts: _Parts | None = None,
+    memory: int | str | None = None,
+    primary_keys: bool = False,
+    format: Literal["sql", "mermaid"],
+    **reading: Unpack[_Reading],
+) -> str: ...
 @overload
 def dedup(
     documents: Iterable[str | None],
