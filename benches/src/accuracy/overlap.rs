@@ -22,6 +22,8 @@ struct Cell {
     /// Theta's error over ours, with sizes known.
     gain: f64,
     count_bias: f64,
+    /// That of a size which is fitted with the other set, as a share of one estimate's spread.
+    fitted_bias: f64,
 }
 
 pub(super) fn run(bench: &mut Bench) -> Result<()> {
@@ -85,6 +87,12 @@ pub(super) fn run(bench: &mut Bench) -> Result<()> {
         "",
         Target::AtMost(4.0),
     );
+    bench.figure(
+        "largest bias of a size in an overlap, as a share of its spread",
+        100.0 * greatest(cells.iter().map(|cell| cell.fitted_bias.abs())),
+        "%",
+        Target::None,
+    );
     Ok(())
 }
 
@@ -94,9 +102,10 @@ fn simulate(sizes: [u64; 2], containment: f64, k: usize, trials: u64, seed: u64)
         let [a, b] = random.sketches(sizes, shared, k);
         let theta = a.pair_sample(&b)?.intersection(Estimator::Plain, Confidence::default()).value;
         let unknown = a.overlap(&b)?;
-        Ok((theta, [a.with_size(sizes[0])?.overlap(&b.with_size(sizes[1])?)?, unknown]))
+        let count = a.count().value;
+        Ok((theta, [a.with_size(sizes[0])?.overlap(&b.with_size(sizes[1])?)?, unknown], count))
     };
-    let results: Vec<(f64, [Overlap; 2])> =
+    let results: Vec<(f64, [Overlap; 2], f64)> =
         Random::streams(seed, trials).into_par_iter().map(trial).collect::<Result<_>>()?;
 
     let ([a, b], shared) = (sizes.map(|size| size as f64), shared as f64);
@@ -118,9 +127,10 @@ fn simulate(sizes: [u64; 2], containment: f64, k: usize, trials: u64, seed: u64)
         }),
         gain: error(results.iter().map(|result| result.0), shared)
             / error(results.iter().map(|result| result.1[0].intersection.value), shared),
-        count_bias: bias(
+        count_bias: bias(&results.iter().map(|result| result.2).collect::<Vec<_>>(), a),
+        fitted_bias: bias(
             &results.iter().map(|result| result.1[1].sizes[0].value).collect::<Vec<_>>(),
             a,
-        ),
+        ) / (trials as f64).sqrt(),
     })
 }
