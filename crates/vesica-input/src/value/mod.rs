@@ -2,6 +2,7 @@
 
 #[cfg(feature = "arrow")]
 mod arrow;
+mod ascii_words;
 mod clean;
 mod composite;
 mod conventions;

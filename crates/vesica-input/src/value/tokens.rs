@@ -4,7 +4,8 @@ use std::str::FromStr;
 
 use unicode_segmentation::UnicodeSegmentation;
 
-use crate::ParseError;
+use super::ascii_words::{Lowered, first_not_ascii};
+use crate::{Hasher, ParseError};
 
 /// Where text is split.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -29,31 +30,63 @@ impl Tokens {
     /// Visits the tokens of `text` in order.
     #[inline]
     pub fn split(self, text: &[u8], mut visit: impl FnMut(&[u8])) {
-        let lowered;
-        let text = if self == Self::Words {
-            lowered = text.to_ascii_lowercase();
-            &lowered
-        } else {
-            text
-        };
+        self.split_padded(text, |padded, len| visit(&padded[..len]));
+    }
+
+    /// Appends a hash of each token, several times quicker than [`Tokens::split`] and a hasher would.
+    /// The function may change between versions, so its hashes must not be stored.
+    ///
+    /// ```
+    /// let mut hashes = Vec::new();
+    /// vesica_input::Tokens::Words.push_hashes(b"Tea, or tea?", &mut hashes);
+    /// assert!(hashes[0] == hashes[2] && hashes[0] != hashes[1]);
+    /// ```
+    pub fn push_hashes(self, text: &[u8], hashes: &mut Vec<u64>) {
+        self.split_padded(
+            text,
+            #[inline(always)]
+            |padded, len| hashes.push(quick_hash(padded, len)),
+        );
+    }
+
+    /// Visits each token as its length, and bytes that start with it and often go on past it.
+    #[inline(always)]
+    fn split_padded(self, text: &[u8], mut visit: impl FnMut(&[u8], usize)) {
+        if self == Self::Whitespace {
+            return self.split_stretches(text, |token| visit(token, token.len()));
+        }
+        let lowered = Lowered::new(text);
         let mut start = 0;
         while start < text.len() {
-            let (mut end, mut classes) = (start, 0);
-            while let Some(class) =
-                text.get(end).map(|&byte| class(byte)).filter(|&class| class != SPACE)
-            {
-                classes |= class;
-                end += 1;
-            }
-            let stretch = &text[start..end];
-            start = end + 1;
-            match self {
-                _ if stretch.is_empty() => {}
-                _ if classes & NOT_ASCII != 0 => self.split_unicode(stretch, &mut visit),
-                Self::Words if classes & !(LETTER | DIGIT) != 0 => {
-                    split_ascii_words(stretch, &mut visit)
-                }
-                _ => visit(stretch),
+            // Words never span white space, so only a stretch with other bytes than ASCII goes the slow way.
+            let is_space = |byte: &u8| class(*byte) == SPACE;
+            let Some(odd) = first_not_ascii(&text[start..]).map(|at| start + at) else {
+                return lowered.split(start..text.len(), &mut visit);
+            };
+            let odd_start = text[start..odd]
+                .iter()
+                .rposition(is_space)
+                .map_or(start, |space| start + space + 1);
+            let odd_end =
+                text[odd..].iter().position(is_space).map_or(text.len(), |space| odd + space);
+            lowered.split(start..odd_start, &mut visit);
+            self.split_unicode(&lowered.text()[odd_start..odd_end], &mut |token| {
+                visit(token, token.len())
+            });
+            start = odd_end + 1;
+        }
+    }
+
+    /// Visits the stretches between white space.
+    #[inline]
+    fn split_stretches(self, text: &[u8], mut visit: impl FnMut(&[u8])) {
+        for stretch in
+            text.split(|&byte| class(byte) == SPACE).filter(|stretch| !stretch.is_empty())
+        {
+            if stretch.is_ascii() {
+                visit(stretch)
+            } else {
+                self.split_unicode(stretch, &mut visit)
             }
         }
     }
@@ -139,12 +172,32 @@ impl FromStr for Tokens {
     }
 }
 
+/// A short token is masked out of its first 16 bytes, with no branch on its length.
+#[inline(always)]
+fn quick_hash(padded: &[u8], len: usize) -> u64 {
+    const WORD: usize = size_of::<u128>();
+    /// The first digits of the fractions of pi and e.
+    const KEYS: [u64; 2] = [0x243f_6a88_85a3_08d3, 0xb7e1_5162_8aed_2a6b];
+    const FOR_LONG_TOKENS: Hasher = Hasher::fast(KEYS[0]);
+    if len > WORD {
+        return FOR_LONG_TOKENS.hash_bytes(&padded[..len]);
+    }
+    let bytes = padded
+        .first_chunk()
+        .copied()
+        .unwrap_or_else(|| std::array::from_fn(|at| padded.get(at).copied().unwrap_or(0)));
+    // Shifting the other bytes out at the top leaves zeros at the bottom.
+    let token = u128::from_le_bytes(bytes) << (8 * (WORD - len));
+    let product = u128::from(token as u64 ^ KEYS[0] ^ len as u64)
+        * u128::from((token >> u64::BITS) as u64 ^ KEYS[1]);
+    product as u64 ^ (product >> u64::BITS) as u64
+}
+
 const SPACE: u8 = 0;
 const LETTER: u8 = 1;
 const DIGIT: u8 = 2;
 const UNDERSCORE: u8 = 4;
 const OTHER: u8 = 8;
-const NOT_ASCII: u8 = 16;
 
 #[inline(always)]
 fn class(byte: u8) -> u8 {
@@ -156,7 +209,7 @@ fn class(byte: u8) -> u8 {
                 b'a'..=b'z' | b'A'..=b'Z' => LETTER,
                 b'0'..=b'9' => DIGIT,
                 b'_' => UNDERSCORE,
-                0x80.. => LETTER | NOT_ASCII,
+                0x80.. => LETTER,
                 _ => OTHER,
             };
             byte += 1;
@@ -166,7 +219,7 @@ fn class(byte: u8) -> u8 {
     CLASSES[usize::from(byte)]
 }
 
-/// The rules of UAX #29, as far as ASCII needs them.
+/// The rules of UAX #29, as far as ASCII needs them, a byte at a time.
 fn split_ascii_words(stretch: &[u8], mut visit: impl FnMut(&[u8])) {
     let (mut start, mut classes) = (0, 0);
     for (at, &byte) in stretch.iter().enumerate() {
@@ -193,5 +246,32 @@ fn split_ascii_words(stretch: &[u8], mut visit: impl FnMut(&[u8])) {
     }
     if classes & (LETTER | DIGIT) != 0 {
         visit(&stretch[start..]);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::{
+        prelude::*,
+        test_runner::{Config, RngSeed},
+    };
+    use unicode_segmentation::UnicodeSegmentation;
+
+    use super::{Tokens, quick_hash};
+
+    proptest! {
+        #![proptest_config(Config { rng_seed: RngSeed::Fixed(1), ..Config::default() })]
+
+        #[test]
+        fn words_are_those_of_unicode(text in "([aZ09_ .:,;'-]{1,40}|é|\n|[a-c]{14,70}){0,12}") {
+            let mut words = Vec::new();
+            Tokens::Words.split(text.as_bytes(), |word| words.push(word.to_vec()));
+            let expected: Vec<_> = text.unicode_words().map(|word| word.to_lowercase().into_bytes()).collect();
+            prop_assert_eq!(&words, &expected);
+
+            let mut hashes = Vec::new();
+            Tokens::Words.push_hashes(text.as_bytes(), &mut hashes);
+            prop_assert_eq!(hashes, Vec::from_iter(words.iter().map(|word| quick_hash(word, word.len()))));
+        }
     }
 }
