@@ -79,8 +79,16 @@ pub enum Error {
         most: u64,
     },
     /// The rows of this file cannot be copied as text.
-    #[error("{0}: only text can be copied without its duplicates; save it as CSV or JSON Lines")]
+    #[error("{0}: only text can be copied to a stream; name an output file")]
     NotText(String),
+    /// Kept rows cannot be written in the format that was asked for.
+    #[error("{name}: {why}")]
+    CannotWrite {
+        /// The input, the row or the output at fault.
+        name: String,
+        /// What is wrong, and what to do.
+        why: &'static str,
+    },
     /// The output would destroy an input.
     #[error("{}: this is one of the inputs; write to another file", .0.display())]
     OutputIsInput(PathBuf),

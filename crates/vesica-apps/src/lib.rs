@@ -33,9 +33,9 @@ pub mod related;
 pub mod sizing;
 #[cfg(feature = "input")]
 pub mod sketching;
-#[cfg(feature = "input")]
+#[cfg_attr(not(feature = "input"), allow(dead_code))]
 mod sorting;
-#[cfg(feature = "input")]
+#[cfg_attr(not(feature = "input"), allow(dead_code))]
 mod spill;
 #[cfg(feature = "input")]
 pub mod stored;

@@ -67,6 +67,44 @@ fn replace_by_renaming(
     publish().map_err(Error::Output)
 }
 
+/// Lets `fill` write files into an empty folder, and then moves them into the one at `path`.
+///
+/// A new folder appears all at once. In one that exists, each file is replaced at once, and only when
+/// all have been written.
+pub(crate) fn fill_folder(
+    path: &Path,
+    fill: impl FnOnce(&Path) -> Result<(), Error>,
+) -> Result<(), Error> {
+    let unwritten = |source| Error::Write { path: path.into(), source };
+    let exists = path.is_dir();
+    let beside = if exists {
+        path
+    } else {
+        path.parent().filter(|parent| *parent != "").unwrap_or(Path::new("."))
+    };
+    let staging =
+        tempfile::Builder::new().prefix(".vesica").tempdir_in(beside).map_err(unwritten)?;
+    // The temporary folder is private, and one made within it has the usual permissions.
+    let new = staging.path().join("new");
+    std::fs::create_dir(&new).map_err(unwritten)?;
+    fill(&new).map_err(|error| match error {
+        Error::Write { source, .. } | Error::Output(source) => unwritten(source),
+        error => error,
+    })?;
+    move_into(&new, path).and_then(|()| sync_folder(beside)).map_err(unwritten)
+}
+
+fn move_into(new: &Path, target: &Path) -> io::Result<()> {
+    if !(new.is_dir() && target.is_dir()) {
+        return std::fs::rename(new, target);
+    }
+    for entry in new.read_dir()? {
+        let name = entry?.file_name();
+        move_into(&new.join(&name), &target.join(&name))?;
+    }
+    sync_folder(target)
+}
+
 fn buffered(
     file: &File,
     fill: impl FnOnce(&mut (dyn Write + Send)) -> Result<(), Error>,

@@ -1,7 +1,8 @@
-//! Sorting more hashes than fit in memory.
+//! Sorting more hashes, or other fixed-size entries, than fit in memory.
 
 use std::borrow::Cow;
 
+use bytemuck::Pod;
 use rayon::prelude::*;
 
 use crate::{
@@ -9,33 +10,52 @@ use crate::{
     spill::{Extent, Spill},
 };
 
-/// A run is read this many hashes at a time. A merge holds one such block of each.
+/// A run is read this many entries at a time. A merge holds one such block of each.
 const BLOCK_LEN: usize = 1 << 11;
 
-/// Distinct hashes in ascending order.
+pub(crate) trait Entry: Pod + Ord + Send + Sync {}
+
+impl<T: Pod + Ord + Send + Sync> Entry for T {}
+
+/// Distinct entries in ascending order.
 #[derive(Debug)]
-pub(crate) enum Run {
-    Held(Vec<u64>),
+pub(crate) enum Run<T = u64> {
+    Held(Vec<T>),
     Spilled(Vec<Extent>),
 }
 
-impl Run {
+impl<T: Entry> Run<T> {
     pub(crate) fn len(&self) -> usize {
         match self {
-            Self::Held(hashes) => hashes.len(),
+            Self::Held(entries) => entries.len(),
             Self::Spilled(extents) => {
-                extents.iter().map(|extent| extent.len).sum::<usize>() / size_of::<u64>()
+                extents.iter().map(|extent| extent.len).sum::<usize>() / size_of::<T>()
             }
         }
     }
 
-    pub(crate) fn cursor<'a>(&'a self, spill: &'a Spill) -> Cursor<'a> {
+    /// Hands over the entries a block at a time.
+    pub(crate) fn for_each<E: From<Error>>(
+        &self,
+        spill: &Spill,
+        mut take: impl FnMut(&[T]) -> Result<(), E>,
+    ) -> Result<(), E> {
+        let mut cursor = self.cursor(spill);
+        while let block @ [_, ..] = cursor.ahead()? {
+            let len = block.len();
+            take(block)?;
+            cursor.skip(len);
+        }
+        Ok(())
+    }
+
+    pub(crate) fn cursor<'a>(&'a self, spill: &'a Spill) -> Cursor<'a, T> {
         match self {
-            Self::Held(hashes) => Cursor::over(hashes),
+            Self::Held(entries) => Cursor::over(entries),
             Self::Spilled(extents) => {
                 let blocks =
-                    extents.iter().flat_map(|extent| extent.pieces(BLOCK_LEN * size_of::<u64>()));
-                let unread = Box::new(blocks.map(|block| spill.read_hashes(block)));
+                    extents.iter().flat_map(|extent| extent.pieces(BLOCK_LEN * size_of::<T>()));
+                let unread = Box::new(blocks.map(|block| spill.read_values(block)));
                 Cursor { block: Cow::Borrowed(&[]), taken: 0, unread }
             }
         }
@@ -43,19 +63,19 @@ impl Run {
 }
 
 /// A place in a run.
-pub(crate) struct Cursor<'a> {
-    block: Cow<'a, [u64]>,
+pub(crate) struct Cursor<'a, T: Entry = u64> {
+    block: Cow<'a, [T]>,
     taken: usize,
-    unread: Box<dyn Iterator<Item = Result<Vec<u64>, Error>> + 'a>,
+    unread: Box<dyn Iterator<Item = Result<Vec<T>, Error>> + 'a>,
 }
 
-impl<'a> Cursor<'a> {
-    pub(crate) fn over(hashes: &'a [u64]) -> Self {
-        Self { block: hashes.into(), taken: 0, unread: Box::new(std::iter::empty()) }
+impl<'a, T: Entry> Cursor<'a, T> {
+    pub(crate) fn over(entries: &'a [T]) -> Self {
+        Self { block: entries.into(), taken: 0, unread: Box::new(std::iter::empty()) }
     }
 
-    /// The next few hashes. There are none only at the end.
-    pub(crate) fn ahead(&mut self) -> Result<&[u64], Error> {
+    /// The next few entries. There are none only at the end.
+    pub(crate) fn ahead(&mut self) -> Result<&[T], Error> {
         if self.taken == self.block.len()
             && let Some(block) = self.unread.next()
         {
@@ -70,15 +90,15 @@ impl<'a> Cursor<'a> {
         self.taken += len;
     }
 
-    /// Hands over the hashes up to and with `last`, in pieces.
+    /// Hands over the entries up to and with `last`, in pieces.
     pub(crate) fn take_through(
         &mut self,
-        last: u64,
-        mut take: impl FnMut(&[u64]),
+        last: T,
+        mut take: impl FnMut(&[T]),
     ) -> Result<(), Error> {
         loop {
             let ahead = self.ahead()?;
-            let len = ahead.partition_point(|&hash| hash <= last);
+            let len = ahead.partition_point(|&entry| entry <= last);
             if len == 0 {
                 return Ok(());
             }
@@ -88,50 +108,92 @@ impl<'a> Cursor<'a> {
     }
 }
 
-/// Collects hashes in any order. Its owner says when to spill.
+/// Collects entries in any order. Its owner says when to spill.
 #[derive(Debug, Default)]
-pub(crate) struct Sorter {
-    pending: Vec<u64>,
-    runs: Vec<Run>,
+pub(crate) struct Sorter<T = u64> {
+    pending: Vec<T>,
+    runs: Vec<Run<T>>,
 }
 
-impl Sorter {
-    pub(crate) fn extend(&mut self, hashes: &[u64]) {
-        self.pending.extend(hashes);
+impl<T: Entry> Sorter<T> {
+    pub(crate) fn extend(&mut self, entries: &[T]) {
+        self.pending.extend(entries);
     }
 
     pub(crate) fn bytes(&self) -> usize {
-        self.pending.capacity() * size_of::<u64>()
+        self.pending.capacity() * size_of::<T>()
     }
 
     pub(crate) fn spill(&mut self, spill: &Spill) -> Result<(), Error> {
         let sorted = self.take_sorted();
-        self.runs.push(Run::Spilled(vec![spill.write_hashes(&sorted)?]));
+        self.runs.push(Run::Spilled(vec![spill.write_values(&sorted)?]));
         Ok(())
     }
 
-    /// One run of all the hashes. It is held in memory only if none has been spilled.
-    pub(crate) fn finish(mut self, spill: &Spill) -> Result<Run, Error> {
+    /// One run of all the entries. It is held in memory only if none has been spilled.
+    pub(crate) fn finish(mut self, spill: &Spill) -> Result<Run<T>, Error> {
         let last = Run::Held(self.take_sorted());
         if self.runs.is_empty() {
             return Ok(last);
         }
         self.runs.push(last);
-        merge(&self.runs, spill)
+        let mut extents = Vec::new();
+        merge(&self.runs, spill, |block| {
+            spill.write_values(block).map(|extent| extents.push(extent))
+        })?;
+        Ok(Run::Spilled(extents))
     }
 
-    fn take_sorted(&mut self) -> Vec<u64> {
-        let mut hashes = std::mem::take(&mut self.pending);
-        hashes.par_sort_unstable();
-        hashes.dedup();
-        hashes.shrink_to_fit();
-        hashes
+    /// Takes out the entries that have not been spilled.
+    pub(crate) fn split_off(&mut self) -> Self {
+        Self { pending: std::mem::take(&mut self.pending), runs: Vec::new() }
+    }
+
+    pub(crate) fn absorb(&mut self, other: Self) {
+        self.pending.extend(other.pending);
+        self.runs.extend(other.runs);
+    }
+
+    /// Adds entries, and spills once more than `room` bytes are held.
+    pub(crate) fn add_within(
+        &mut self,
+        entries: &[T],
+        room: usize,
+        spill: &Spill,
+    ) -> Result<(), Error> {
+        self.extend(entries);
+        if size_of_val(&*self.pending) > room { self.spill(spill) } else { Ok(()) }
+    }
+
+    /// Hands over the distinct entries in ascending order, a block at a time.
+    pub(crate) fn drain(
+        mut self,
+        spill: &Spill,
+        mut take: impl FnMut(&[T]) -> Result<(), Error>,
+    ) -> Result<(), Error> {
+        let last = self.take_sorted();
+        if self.runs.is_empty() {
+            return last.chunks(BLOCK_LEN).try_for_each(&mut take);
+        }
+        self.runs.push(Run::Held(last));
+        merge(&self.runs, spill, take)
+    }
+
+    fn take_sorted(&mut self) -> Vec<T> {
+        let mut entries = std::mem::take(&mut self.pending);
+        entries.par_sort_unstable();
+        entries.dedup();
+        entries.shrink_to_fit();
+        entries
     }
 }
 
-fn merge(runs: &[Run], spill: &Spill) -> Result<Run, Error> {
+fn merge<T: Entry>(
+    runs: &[Run<T>],
+    spill: &Spill,
+    mut take: impl FnMut(&[T]) -> Result<(), Error>,
+) -> Result<(), Error> {
     let mut cursors: Vec<_> = runs.iter().map(|run| run.cursor(spill)).collect();
-    let mut extents = Vec::new();
     let mut merged = Vec::new();
     loop {
         // Everything up to the earliest end of a block is at hand.
@@ -139,14 +201,14 @@ fn merge(runs: &[Run], spill: &Spill) -> Result<Run, Error> {
         for cursor in &mut cursors {
             block_ends.extend(cursor.ahead()?.last().copied());
         }
-        let Some(last) = block_ends.into_iter().min() else { return Ok(Run::Spilled(extents)) };
+        let Some(last) = block_ends.into_iter().min() else { return Ok(()) };
         merged.clear();
         for cursor in &mut cursors {
-            cursor.take_through(last, |hashes| merged.extend(hashes))?;
+            cursor.take_through(last, |entries| merged.extend(entries))?;
         }
         merged.sort_unstable();
         merged.dedup();
-        extents.push(spill.write_hashes(&merged)?);
+        take(&merged)?;
     }
 }
 

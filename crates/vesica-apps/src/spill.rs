@@ -6,6 +6,8 @@ use std::{
     sync::{Mutex, MutexGuard, PoisonError},
 };
 
+use bytemuck::Pod;
+
 use crate::Error;
 
 /// The file is made when it is first needed. It has no name, so nothing can leave it behind.
@@ -20,6 +22,10 @@ pub(crate) struct Extent {
 }
 
 impl Extent {
+    pub(crate) fn part(self, bytes: std::ops::Range<usize>) -> Self {
+        Self { start: self.start + bytes.start as u64, len: bytes.len() }
+    }
+
     /// Its consecutive pieces, each of at most `len` bytes.
     pub(crate) fn pieces(self, len: usize) -> impl Iterator<Item = Self> {
         let piece = move |offset: usize| Self {
@@ -43,13 +49,13 @@ impl Spill {
         self.read_into(extent, &mut bytes).map(|()| bytes)
     }
 
-    pub(crate) fn write_hashes(&self, hashes: &[u64]) -> Result<Extent, Error> {
-        self.write(bytemuck::cast_slice(hashes))
+    pub(crate) fn write_values<T: Pod>(&self, values: &[T]) -> Result<Extent, Error> {
+        self.write(bytemuck::cast_slice(values))
     }
 
-    pub(crate) fn read_hashes(&self, extent: Extent) -> Result<Vec<u64>, Error> {
-        let mut hashes = vec![0; extent.len / size_of::<u64>()];
-        self.read_into(extent, bytemuck::cast_slice_mut(&mut hashes)).map(|()| hashes)
+    pub(crate) fn read_values<T: Pod>(&self, extent: Extent) -> Result<Vec<T>, Error> {
+        let mut values = vec![T::zeroed(); extent.len / size_of::<T>()];
+        self.read_into(extent, bytemuck::cast_slice_mut(&mut values)).map(|()| values)
     }
 
     fn read_into(&self, extent: Extent, bytes: &mut [u8]) -> Result<(), Error> {
@@ -62,10 +68,21 @@ impl Spill {
     fn with_file<T>(&self, work: impl FnOnce(&mut File) -> io::Result<T>) -> Result<T, Error> {
         let done = match &mut *lock(&self.0) {
             Some(file) => work(file),
-            none => tempfile::tempfile().and_then(|file| work(none.insert(file))),
+            none => temporary_file().and_then(|file| work(none.insert(file))),
         };
         done.map_err(|source| Error::Spill { folder: std::env::temp_dir(), source })
     }
+}
+
+#[cfg(feature = "input")]
+fn temporary_file() -> io::Result<File> {
+    tempfile::tempfile()
+}
+
+/// Without files, every operation is given all the memory that it needs.
+#[cfg(not(feature = "input"))]
+fn temporary_file() -> io::Result<File> {
+    Err(io::ErrorKind::Unsupported.into())
 }
 
 /// A panic on another thread is passed on anyway, so a poisoned lock is taken like any other.

@@ -1,15 +1,7 @@
 //! What every command shares: the output format, the notes, and the progress bar.
 
-use std::{
-    io::IsTerminal,
-    sync::{
-        Mutex, PoisonError,
-        mpsc::{self, RecvTimeoutError},
-    },
-    time::Duration,
-};
+use std::sync::{Mutex, PoisonError};
 
-use indicatif::{ProgressBar, ProgressStyle};
 use vesica_apps::{Note, Noted};
 use vesica_input::{Location, Monitor};
 use vesica_sketch::Confidence;
@@ -18,6 +10,7 @@ use crate::{
     Error, Result,
     args::Global,
     output::{Field, Format, Rows, say},
+    progress::{self, Step},
     wording::as_flag,
 };
 
@@ -101,39 +94,21 @@ impl Context {
 
     /// Runs `work`, with a bar of the bytes read if it takes long and there is a terminal.
     pub(crate) fn with_progress<T>(&self, total_bytes: Option<u64>, work: impl FnOnce() -> T) -> T {
-        if !std::io::stderr().is_terminal() {
-            return work();
-        }
-        let (running, finished) = mpsc::channel::<()>();
-        std::thread::scope(|scope| {
-            scope.spawn(move || {
-                let mut bar = None;
-                while finished.recv_timeout(Duration::from_millis(250))
-                    == Err(RecvTimeoutError::Timeout)
-                {
-                    let bar = bar.get_or_insert_with(|| progress_bar(total_bytes));
-                    bar.set_position(self.monitor.bytes_read());
-                    bar.tick();
-                }
-                bar.inspect(ProgressBar::finish_and_clear);
-            });
-            let _running = running;
-            work()
-        })
+        progress::shown_during(self.bytes_from_now("", total_bytes), work)
+    }
+
+    /// The progress of a pass that reads so many bytes more.
+    pub(crate) fn bytes_from_now(
+        &self,
+        pass: &'static str,
+        total: Option<u64>,
+    ) -> impl Fn() -> Step + Send {
+        let before = self.monitor.bytes_read();
+        move || Step::Bytes { pass, read: self.monitor.bytes_read() - before, total }
     }
 }
 
 /// The size on disk of all the inputs, if each has one.
 pub(crate) fn total_bytes(inputs: &[Location]) -> Option<u64> {
     inputs.iter().map(Location::bytes).sum()
-}
-
-fn progress_bar(total_bytes: Option<u64>) -> ProgressBar {
-    let (bar, template) = match total_bytes {
-        Some(total) => {
-            (ProgressBar::new(total), "{spinner} {wide_bar} {bytes} of {total_bytes}, {elapsed}")
-        }
-        None => (ProgressBar::no_length(), "{spinner} {bytes}, {elapsed}"),
-    };
-    bar.with_style(ProgressStyle::with_template(template).expect("the template is valid"))
 }

@@ -7,6 +7,7 @@ mod commands;
 mod context;
 mod error;
 mod output;
+mod progress;
 mod wording;
 
 use std::{panic, process::ExitCode, sync::Mutex};

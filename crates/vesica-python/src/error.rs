@@ -71,6 +71,7 @@ impl From<App> for Error {
             | App::TooFewGroups { .. }
             | App::NotCounted(_)
             | App::NotText(_)
+            | App::CannotWrite { .. }
             | App::DuplicateName(_)
             | App::Index(Index::DuplicateName(_)) => InputError::new_err(message),
             _ => StoreError::new_err(message),

@@ -8,6 +8,7 @@ mod arguments;
 mod columns;
 mod comparing;
 mod corpus;
+mod dedup;
 mod error;
 mod gaps;
 mod groups;
@@ -31,10 +32,11 @@ mod _vesica {
     use crate::{
         comparing::{count, overlap, values},
         corpus::Corpus,
+        dedup::{band_keys, dedup},
         gaps::{GapSketch, near},
         index::SetIndex,
         joining::joins,
-        mining::{dedup, itemsets, rules},
+        mining::{itemsets, rules},
         overlap::Overlap,
         results::{Estimate, Plot},
         signatures::{BBitMinHash, MinHash, PostingsSketch},

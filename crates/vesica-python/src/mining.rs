@@ -1,13 +1,9 @@
-//! Near-duplicates, itemsets and rules.
+//! Itemsets and rules.
 
 use std::{collections::HashMap, path::PathBuf};
 
 use pyo3::prelude::*;
-use vesica_apps::{
-    advice,
-    dedup::{Document, Unit},
-    itemsets::Miner,
-};
+use vesica_apps::{advice, itemsets::Miner};
 use vesica_index::Threshold;
 use vesica_input::{BasketLayout, Baskets, Location, Options, SetReader};
 
@@ -18,43 +14,6 @@ use crate::{
     threads::on_all_cores,
     values,
 };
-
-/// Groups of near-duplicate strings, as their places in `documents`. Every link is checked exactly.
-///
-/// With `keep_first`, the result is the places that are left when each group keeps only its first.
-#[pyfunction]
-#[pyo3(signature = (documents, *, threshold=0.8, tokens="words", shingle=1, characters=false, keep_first=false))]
-pub(crate) fn dedup(
-    py: Python<'_>,
-    documents: &Bound<'_, PyAny>,
-    threshold: f64,
-    tokens: &str,
-    shingle: usize,
-    characters: bool,
-    keep_first: bool,
-) -> Result<Deduplicated> {
-    let (threshold, mut reader) = (parse(&threshold.to_string())?, SetReader::default());
-    (reader.tokens, reader.shingle) = (parse(tokens)?, shingle);
-    let unit = if characters { Unit::Characters } else { Unit::Tokens };
-    let documents = values::texts(documents)?;
-    let len = documents.len();
-    let groups = on_all_cores(py, || {
-        let sets: Vec<_> =
-            documents.into_iter().map(|text| Document::shingles(&text, &reader, unit)).collect();
-        vesica_apps::dedup::group(&sets, threshold)
-    })?;
-    if !keep_first {
-        return Ok(Deduplicated::Groups(groups));
-    }
-    let is_kept = vesica_apps::dedup::keep_first(&groups, len);
-    Ok(Deduplicated::Kept((0..len).filter(|&place| is_kept[place]).collect()))
-}
-
-#[derive(IntoPyObject)]
-pub(crate) enum Deduplicated {
-    Groups(Vec<Vec<usize>>),
-    Kept(Vec<usize>),
-}
 
 /// The miner of a file's baskets or of collections of items, and the items' names.
 fn miner(

@@ -4,7 +4,7 @@ use pyo3::{
     prelude::*,
     types::{PyIterator, PyList, PySet, PyTuple},
 };
-use vesica_input::{Cleaner, KeyBuffer, Keys, SetReader, parse_integer};
+use vesica_input::{Cell, Cleaner, KeyBuffer, Keys, SetReader, parse_integer};
 
 use crate::{columns::Column, error::Result, objects};
 
@@ -92,16 +92,41 @@ pub(crate) fn integers(values: &Bound<'_, PyAny>) -> Result<Vec<i64>> {
     Ok(integers)
 }
 
-/// The text of every value in its place. That of a missing one is empty.
-pub(crate) fn texts(values: &Bound<'_, PyAny>) -> Result<Vec<Vec<u8>>> {
-    let mut texts = Vec::new();
+/// Hands over the text of every value in its place, a few megabytes at a time. That of a missing one is
+/// empty.
+pub(crate) fn for_each_texts(
+    values: &Bound<'_, PyAny>,
+    mut take: impl FnMut(&[&[u8]]) -> Result,
+) -> Result {
+    const BATCH_BYTES: usize = 4 << 20;
+    let py = values.py();
+    let mut bytes = Vec::new();
+    let mut bounds = vec![0];
+    let mut taken = Ok(());
+    let mut add = |cell: Option<Cell<'_>>| {
+        match cell {
+            _ if taken.is_err() => return,
+            Some(Cell::Text(text)) => bytes.extend(text),
+            Some(other) => bytes.extend(other.spelled()),
+            None => {}
+        }
+        bounds.extend(cell.map(|_| bytes.len()));
+        if cell.is_none() || bytes.len() + size_of_val(&*bounds) > BATCH_BYTES {
+            let texts: Vec<&[u8]> =
+                bounds.windows(2).map(|ends| &bytes[ends[0]..ends[1]]).collect();
+            taken = py.check_signals().map_err(Into::into).and_then(|()| take(&texts));
+            bytes.clear();
+            bounds.truncate(1);
+        }
+    };
     match Collection::new(values)? {
-        Collection::Column(column) => column.for_each(|cell| texts.push(cell.spelled()))?,
+        Collection::Column(column) => column.for_each(|cell| add(Some(cell)))?,
         Collection::Objects(values) => {
             for value in values.try_iter()? {
-                objects::with_cell(&value?, &mut |cell| texts.push(cell.spelled()))?;
+                objects::with_cell(&value?, &mut |cell| add(Some(cell)))?;
             }
         }
     }
-    Ok(texts)
+    add(None);
+    taken
 }

@@ -174,6 +174,25 @@ pub enum Note {
         /// How many were returned.
         shown: usize,
     },
+    /// Some members of groups are not like their group's first.
+    #[error("{documents} of the documents are like their group's first only through others, one by as little as {:.0}%", (100.0 * least).floor())]
+    Chained {
+        /// How many.
+        documents: u64,
+        /// The least similarity of one to its group's first.
+        least: f64,
+    },
+    /// Documents were linked that have the same words in another order.
+    #[error("some of these documents have the same words in another order")]
+    WordOrderIgnored,
+    /// What keeping the first of each group left out.
+    #[error("kept {} of {documents} documents, and dropped {dropped}", documents - dropped)]
+    Dropped {
+        /// How many were left out.
+        dropped: u64,
+        /// How many there were.
+        documents: u64,
+    },
     /// None of the files is a table.
     #[error("no table with rows was found")]
     NoTable,
@@ -212,6 +231,8 @@ impl Note {
                 Remedy::new("{} or {} would do", [Setting::K(k), Setting::Exact])
             }
             Self::ThinSample { k: None, .. } => Remedy::new("{} would do", [Setting::Exact]),
+            Self::Chained { .. } => Remedy::new("{} breaks such chains", [Setting::Direct]),
+            Self::WordOrderIgnored => Remedy::new("{} tells them apart", [Setting::Shingle(3)]),
             Self::AboveLargestK => Remedy::new("use {}", [Setting::Exact]),
             Self::MoreJoins { .. } => Remedy::new("{} gives more", [Setting::Top]),
             Self::NoTable => Remedy::new(
@@ -224,6 +245,7 @@ impl Note {
             | Self::UuidsAsBytes { .. }
             | Self::UnionOfSketches { .. }
             | Self::CannotSpill
+            | Self::Dropped { .. }
             | Self::OneTable(_)
             | Self::RankingUnsupported { .. }
             | Self::SketchesAsValues(_)

@@ -57,6 +57,10 @@ pub enum Setting {
     Tokens(&'static str),
     /// The most results.
     Top,
+    /// Dropping a document only if it is like a kept one.
+    Direct,
+    /// The number of tokens in a shingle.
+    Shingle(u64),
 }
 
 /// What a [`Setting`] should be set to.
@@ -81,8 +85,8 @@ impl Setting {
     /// The value that is advised.
     pub fn value(&self) -> Value {
         match *self {
-            Self::Counted | Self::Exact | Self::NoHeader | Self::Pairs => Value::On,
-            Self::K(k) => Value::Number(k),
+            Self::Counted | Self::Direct | Self::Exact | Self::NoHeader | Self::Pairs => Value::On,
+            Self::K(number) | Self::Shingle(number) => Value::Number(number),
             Self::InputFormat(Some(choice))
             | Self::Method(choice)
             | Self::By(choice)

@@ -177,7 +177,7 @@ impl Verifier {
             if self.held + bytes <= self.room {
                 self.held += bytes;
             } else {
-                values.run = Run::Spilled(vec![self.spill.write_hashes(hashes)?]);
+                values.run = Run::Spilled(vec![self.spill.write_values(hashes)?]);
             }
         }
         self.keys.insert(key.to_vec(), values);

@@ -166,7 +166,7 @@ impl Reading<'_> {
         if let Some(log) = log {
             meeting.add(&log.waiting);
             for &extent in &log.extents {
-                meeting.add(&log.spill.read_hashes(extent)?);
+                meeting.add(&log.spill.read_values(extent)?);
             }
         } else if raw.bytes().is_some() {
             raw.fold_hashes(self.reader, || (), |(), hashes| meeting.add(hashes))?;
@@ -183,7 +183,7 @@ impl Log {
         self.waiting.extend_from_slice(hashes);
         self.bytes += size_of_val(hashes);
         if self.waiting.len() >= LOGGED_AT_ONCE {
-            let Ok(extent) = self.spill.write_hashes(&self.waiting) else { return false };
+            let Ok(extent) = self.spill.write_values(&self.waiting) else { return false };
             self.waiting.clear();
             self.extents.push(extent);
         }

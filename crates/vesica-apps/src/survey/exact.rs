@@ -98,7 +98,7 @@ impl AllHashes {
             }
             for extent in spilled {
                 hashes.extend(
-                    self.spill.read_hashes(extent)?.into_iter().filter(|hash| range.contains(hash)),
+                    self.spill.read_values(extent)?.into_iter().filter(|hash| range.contains(hash)),
                 );
             }
             sort_distinct(&mut hashes, room);
@@ -161,7 +161,7 @@ impl AllHashes {
             self.change(partition, |partition| {
                 let hashes = std::mem::take(&mut partition.hashes);
                 if !hashes.is_empty() {
-                    partition.spilled.push(self.spill.write_hashes(&hashes)?);
+                    partition.spilled.push(self.spill.write_values(&hashes)?);
                 }
                 Ok(())
             })

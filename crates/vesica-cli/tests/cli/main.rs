@@ -1,5 +1,6 @@
 //! The command, as a user runs it.
 
+mod dedup;
 mod docs;
 mod estimates;
 mod faults;

@@ -102,7 +102,22 @@ impl Parser {
         Some(line_spans(text).map(|[start, end]| trim(&text[start..end])))
     }
 
-    /// The same for a batch that holds one column of Parquet or xlsx.
+    /// The number of the first of a batch of plain lines, and their text with its line ends.
+    ///
+    /// ```
+    /// use vesica_input::{Location, Options, Records};
+    ///
+    /// let file = tempfile::NamedTempFile::new()?;
+    /// std::fs::write(&file, "tea\r\njam")?;
+    /// let records = Records::open(&Location::file(file.path()), &Options::default())?;
+    /// records.fold(|| (), |_, parser, batch| Ok(assert_eq!(parser.text(batch), Some((1, &b"tea\r\njam\n"[..])))))?;
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn text<'a>(&self, batch: &'a Batch) -> Option<(u64, &'a [u8])> {
+        Some((batch.first_line(), self.lines_of(batch)?))
+    }
+
+    /// The values of a batch that holds one column of Parquet or xlsx, if they need only trimming.
     pub fn plain_cells<'a>(
         &self,
         batch: &'a Batch,

@@ -47,6 +47,20 @@ impl Records {
         self.columns.as_deref()
     }
 
+    /// The format, as it was given or guessed. Of many files, it is that of the first.
+    ///
+    /// ```
+    /// use vesica_input::{Format, Location, Options, Records};
+    ///
+    /// let file = tempfile::NamedTempFile::with_suffix(".jsonl")?;
+    /// let records = Records::open(&Location::file(file.path()), &Options::default())?;
+    /// assert_eq!(records.format(), Format::JsonLines);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn format(&self) -> Format {
+        self.format
+    }
+
     /// The column that the location named, or 0 for plain lines.
     pub fn chosen_column(&self) -> Option<usize> {
         self.chosen

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, Literal
 
 # The Polars types that have no counterpart in Arrow.
 _POLARS_ONLY = ("Object", "Null", "Int128", "UInt128")
@@ -86,3 +86,12 @@ def _is_nested(column: Any) -> bool:
         return False
     first = next((value for value in column if value is not None), None)
     return isinstance(first, list | dict) or getattr(first, "ndim", 0) > 0
+
+
+def array_of(data: bytearray, code: Literal["?", "q"]) -> Any:
+    """Booleans or 64-bit integers as a NumPy array, or as a list if there is no NumPy."""
+    try:
+        import numpy
+    except ImportError:
+        return memoryview(data).cast(code).tolist()
+    return numpy.frombuffer(data, code)

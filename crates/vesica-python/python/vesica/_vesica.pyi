@@ -421,6 +421,16 @@ def dedup(
     shingle: int = 1,
     characters: bool = False,
     keep_first: Literal[False] = False,
+    direct: bool = False,
+    links: Literal[False] = False,
+    against: _Paths | _Values | None = None,
+    by: Literal["jaccard", "containment"] = "jaccard",
+    per_row: None = None,
+    memory: int | str | None = None,
+    output: None = None,
+    sets: Literal["lines", "files"] | None = None,
+    normalize: str = "none",
+    **reading: Unpack[_Reading],
 ) -> list[list[int]]: ...
 @overload
 def dedup(
@@ -431,7 +441,46 @@ def dedup(
     shingle: int = 1,
     characters: bool = False,
     keep_first: Literal[True],
+    direct: bool = False,
+    links: Literal[False] = False,
+    against: _Paths | _Values | None = None,
+    by: Literal["jaccard", "containment"] = "jaccard",
+    per_row: None = None,
+    memory: int | str | None = None,
+    output: None = None,
+    sets: Literal["lines", "files"] | None = None,
+    normalize: str = "none",
+    **reading: Unpack[_Reading],
 ) -> list[int]: ...
+@overload
+def dedup(
+    documents: _Paths | _Values,
+    *,
+    threshold: float = 0.8,
+    tokens: _Tokens = "words",
+    shingle: int = 1,
+    characters: bool = False,
+    keep_first: bool = False,
+    direct: bool = False,
+    links: bool = False,
+    against: _Paths | _Values | None = None,
+    by: Literal["jaccard", "containment"] = "jaccard",
+    per_row: Literal["mask", "group"] | None = None,
+    memory: int | str | None = None,
+    output: _Path | None = None,
+    sets: Literal["lines", "files"] | None = None,
+    normalize: str = "none",
+    **reading: Unpack[_Reading],
+) -> Any: ...
+def _band_keys(
+    documents: _Values,
+    *,
+    threshold: float,
+    tokens: _Tokens,
+    shingle: int,
+    characters: bool,
+    normalize: str,
+) -> tuple[int, bytes]: ...
 def itemsets(
     baskets: _Path | Iterable[_Values],
     min_support: float | str,
