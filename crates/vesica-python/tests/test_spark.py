@@ -145,3 +145,22 @@ def test_sparks_own_theta_sketches_can_be_matched(spark):
     ]
     for stored, sketch in zip(theirs, ours, strict=True):
         assert vesica.overlap(vesica.Sketch.from_bytes(stored), sketch).intersection.estimate == 200
+
+
+def test_dedup_gives_one_machines_groups(spark, tmp_path):
+    chain = [" ".join(f"w{word}" for word in range(at, at + 10)) for at in range(40)]
+    notice = " ".join(f"legal{word}" for word in range(30))
+    crowd = [f"{notice} a{n % 150} b{n % 150} c{n % 150} d{n % 150} e{n}" for n in range(200)]
+    texts = [*chain[::2], None, "", *crowd, *chain[1::2], "---", "---", "alone"]
+    frame = spark.createDataFrame(enumerate(texts), "id long, `the.text` string")
+    retried = failing_once(frame, tmp_path / "failed")
+    rows = sorted(vesica.spark.dedup(retried, "the.text").collect())
+    assert (tmp_path / "failed").exists()
+    first_of = {row.group: row.id for row in rows if row.keep}
+    with pytest.warns(vesica.GuessWarning, match="direct"):
+        expected = list(vesica.dedup(texts, per_row="group"))
+    assert [first_of[row.group] for row in rows] == expected
+
+    kept = vesica.spark.dedup(frame.where("id > 240"), "the.text", keep_first=True)
+    assert kept.columns == frame.columns
+    assert sorted(row.id for row in kept.collect()) == [241, 242, 244]
