@@ -43,6 +43,22 @@ def peak_memory(command: list[str]) -> int:
     return 1024 * peak
 
 
+def cut_into_parquet_parts(folder: str, out: str) -> None:
+    """Saves each CSV file as a folder of four parts, with whole numbers typed as such."""
+    import polars
+
+    for path in Path(folder).glob("*.csv"):
+        table = polars.read_csv(path, infer_schema=False)
+        for column in table.get_columns():
+            integers = column.cast(polars.Int64, strict=False)
+            if integers.cast(polars.String).equals(column):
+                table = table.with_columns(integers)
+        parts = Path(out, path.stem)
+        parts.mkdir(parents=True)
+        for place, part in enumerate(table.iter_slices(len(table) // 4 + 1)):
+            part.write_parquet(parts / f"part-{place}.parquet")
+
+
 def run(query: str) -> Any:
     import duckdb
 
@@ -243,6 +259,57 @@ def minhash(path: str, one_core: bool) -> dict[str, float]:
     if one_core:
         seconds["datasketch"] = timed(lambda: datasketch.MinHash.bulk(encoded, num_perm=128))[0]
     return {package: total / len(documents) for package, total in seconds.items()}
+
+
+def deduplicators(path: str, shingle: int) -> dict[str, dict[str, object]]:
+    """Each peer's seconds, and the lines that it flags. The shingles are made beforehand."""
+    import FastSketchLSH
+    import gaoya
+    import rensa
+
+    texts = Path(path).read_text(errors="replace").split("\n")
+    sets = [
+        [" ".join(words[at : at + shingle]) for at in range(max(1, len(words) - shingle + 1))]
+        for words in map(str.split, texts)
+    ]
+    pairs = [(str(line), tokens) for line, tokens in enumerate(sets)]
+    # gaoya takes all texts shorter than a shingle for copies, and runs out of memory listing them.
+    long_lines = [line for line, text in enumerate(texts) if len(text.split()) >= shingle]
+    long_texts = [texts[line] for line in long_lines]
+    permutations, bands, threshold = 128, 16, 0.8
+
+    def by_deduplicator() -> list[bool]:
+        index = rensa.RMinHashDeduplicator(threshold, permutations, True, bands)
+        return [not is_kept for is_kept in index.add_pairs(pairs)]
+
+    def by_rho() -> Any:
+        matrix = rensa.RMinHash.digest_matrix_from_token_sets_rho(sets, permutations, 1)
+        index = rensa.RMinHashLSH(threshold, permutations, bands)
+        return index.query_duplicate_flags_matrix_one_shot(matrix)
+
+    def by_fast_sketch() -> Any:
+        matrix = FastSketchLSH.FastSimilaritySketch(permutations).batch(sets, num_threads=0)
+        return FastSketchLSH.LSH(permutations, bands).insert_and_query_duplicates(matrix)
+
+    def by_gaoya() -> list[bool]:
+        index = gaoya.minhash.MinHashStringIndex(
+            32, threshold, bands, permutations // bands, ngram_range=(shingle, shingle)
+        )
+        index.par_bulk_insert_docs(long_lines, long_texts)
+        found = dict(zip(long_lines, index.par_bulk_query(long_texts), strict=True))
+        return [len(found.get(line, ())) > 1 for line in range(len(texts))]
+
+    peers = {
+        "rensa's deduplicator": by_deduplicator,
+        "rensa's rho pipeline": by_rho,
+        "FastSketchLSH": by_fast_sketch,
+        "gaoya, from the text": by_gaoya,
+    }
+    results = {name: timed(work) for name, work in peers.items()}
+    return {
+        name: {"seconds": seconds, "flagged": [line for line, flag in enumerate(flags) if flag]}
+        for name, (seconds, flags) in results.items()
+    }
 
 
 if __name__ == "__main__":

@@ -16,8 +16,7 @@ use crate::{
 };
 
 /// The suites that call no Python peer.
-const RUST_ONLY: [&str; 9] =
-    ["sketch", "fast", "scale", "growth", "joins", "filters", "solvers", "dedup", "gaps"];
+const RUST_ONLY: [&str; 7] = ["sketch", "fast", "scale", "growth", "filters", "solvers", "gaps"];
 
 #[derive(clap::Args, Debug)]
 pub(crate) struct Options {
