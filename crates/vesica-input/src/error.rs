@@ -123,6 +123,9 @@ pub enum Problem {
         /// What it should be.
         expected: &'static str,
     },
+    /// A value is not a time in the format of its column, or has two readings.
+    #[error("{0:?} is not a time with one reading, in its column's format")]
+    BadTime(String),
     /// A line or row is too long.
     #[error("a line or row is longer than the limit of {} MiB; check its line ends and quotes", MAX_RECORD_BYTES >> 20)]
     RecordTooLong,
@@ -139,8 +142,12 @@ pub enum Problem {
 impl Problem {
     /// `value` is not what was `expected`.
     pub fn bad_value(value: &[u8], expected: &'static str) -> Self {
-        let value = String::from_utf8_lossy(value).chars().take(60).collect();
-        Self::BadValue { value, expected }
+        Self::BadValue { value: excerpt(value), expected }
+    }
+
+    /// The same for a value that should be a time.
+    pub fn bad_time(value: &[u8]) -> Self {
+        Self::BadTime(excerpt(value))
     }
 
     pub(crate) fn malformed(format: &'static str, cause: impl fmt::Display) -> Self {
@@ -192,4 +199,9 @@ impl fmt::Display for Names<'_> {
             all => write!(f, "{} and {} more", shown.join(", "), all - SHOWN),
         }
     }
+}
+
+fn excerpt(value: &[u8]) -> String {
+    const MOST_CHARACTERS: usize = 60;
+    String::from_utf8_lossy(value).chars().take(MOST_CHARACTERS).collect()
 }

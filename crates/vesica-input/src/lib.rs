@@ -29,11 +29,11 @@ pub use source::{Location, Parts, Source, Sources};
 #[cfg(feature = "arrow")]
 pub use value::ArrowColumn;
 pub use value::{
-    Cleaner, KeyBuffer, Keys, Tokens, key_of_parts, key_parts, parse_integer, parse_timestamp,
-    spell_decimal, spell_float, spell_timestamp,
+    Cleaner, KeyBuffer, Keys, STAND_IN_YEAR, TimeFormat, Tokens, key_of_parts, key_parts,
+    parse_integer, parse_timestamp, spell_decimal, spell_float, spell_timestamp,
 };
 pub use vesica_hash::{Hasher, KeyType, Normalization, ParseError};
 pub use view::{
-    BasketLayout, Baskets, Batch, Cut, Emit, Event, Input, Parser, Piece, Records, Row, SetReader,
-    Sets, Stop, read_many,
+    BasketLayout, Baskets, Batch, Cut, Emit, Event, Input, OneHot, Parser, Piece, Records, Row,
+    SetReader, Sets, Stop, read_many,
 };

@@ -153,6 +153,12 @@ pub enum Remark {
     /// Every line has the same number of cells.
     #[error("read each row as a basket, though it looks like a table, a guess")]
     BasketsInTable,
+    /// Every cell is a flag.
+    #[error("read as a one-hot table, with a column for each item, a guess")]
+    BasketsOneHot,
+    /// The table has this one list.
+    #[error("read each row's {0} as a basket, a guess")]
+    BasketsInList(String),
     /// Whatever a caller gave to [`Monitor::note`](crate::Monitor::note).
     #[error("{0}")]
     Text(String),

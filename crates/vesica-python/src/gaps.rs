@@ -16,33 +16,6 @@ use crate::{
     values,
 };
 
-/// The pairs of integers with `b - a` equal to `gap`, or from 0 to `within`, or within `(low, high)`.
-///
-/// The count is exact, unless `k` asks for an estimate from sketches. For events that come in
-/// bursts, `method="weighted"` errs least. `plot` is an SVG file to
-/// draw the count at each gap in.
-#[pyfunction]
-#[pyo3(signature = (a, b, *, gap=None, within=None, k=None, method="blocks", seed=None, confidence=0.95, plot=None))]
-pub(crate) fn near(
-    a: &Bound<'_, PyAny>,
-    b: &Bound<'_, PyAny>,
-    gap: Option<i64>,
-    within: Option<Within>,
-    k: Option<usize>,
-    method: &str,
-    seed: Option<u64>,
-    confidence: f64,
-    plot: Option<PathBuf>,
-) -> Result<Estimate> {
-    let gaps = arguments::gaps(gap, within)?;
-    let sampling = arguments::sampling(k, method, seed)?;
-    let sets = [values::integers(a)?, values::integers(b)?];
-    a.py().detach(|| {
-        let near = Near::of_positions(sets.map(Positions::new), gaps.reach(), sampling)?;
-        count_and_plot(&near, ["a", "b"], gaps, confidence, plot)
-    })
-}
-
 pub(crate) fn count_and_plot(
     near: &Near,
     names: [&str; 2],

@@ -5,11 +5,13 @@
 
 mod aligned;
 mod arguments;
+mod baskets;
 mod columns;
 mod comparing;
 mod corpus;
 mod dedup;
 mod error;
+mod events;
 mod gaps;
 mod groups;
 mod index;
@@ -33,7 +35,8 @@ mod _vesica {
         comparing::{count, overlap, values},
         corpus::Corpus,
         dedup::{band_keys, dedup},
-        gaps::{GapSketch, near},
+        events::near,
+        gaps::GapSketch,
         index::SetIndex,
         joining::joins,
         mining::{itemsets, rules},

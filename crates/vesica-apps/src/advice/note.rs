@@ -193,6 +193,33 @@ pub enum Note {
         /// How many there were.
         documents: u64,
     },
+    /// Rows of one input have the same time, and were counted as one.
+    #[error("{set}: {rows} of its rows repeat the time of another, and were not counted")]
+    SharedTimes {
+        /// The input.
+        set: String,
+        /// The rows that were not counted.
+        rows: u64,
+    },
+    /// The format of an input's times was guessed.
+    #[error("{set}: read its times as {format}, a guess")]
+    GuessedTimeFormat {
+        /// The input.
+        set: String,
+        /// The format's name.
+        format: &'static str,
+    },
+    /// An input's times have no year.
+    #[error("{set}: its times have no year; assumed {}", if years[0] == years[1] { years[0].to_string() } else { format!("{} and then {}", years[0], years[1]) })]
+    AssumedYear {
+        /// The input.
+        set: String,
+        /// The years of its first time and its last.
+        years: [i16; 2],
+    },
+    /// An item that every itemset must hold is in no basket.
+    #[error("{0:?} is in no basket")]
+    NoSuchItem(String),
     /// None of the files is a table.
     #[error("no table with rows was found")]
     NoTable,
@@ -233,6 +260,8 @@ impl Note {
             Self::ThinSample { k: None, .. } => Remedy::new("{} would do", [Setting::Exact]),
             Self::Chained { .. } => Remedy::new("{} breaks such chains", [Setting::Direct]),
             Self::WordOrderIgnored => Remedy::new("{} tells them apart", [Setting::Shingle(3)]),
+            Self::SharedTimes { .. } => Remedy::new("{} counts every row", [Setting::Events]),
+            Self::GuessedTimeFormat { .. } => Remedy::new("{} overrides it", [Setting::TimeFormat]),
             Self::AboveLargestK => Remedy::new("use {}", [Setting::Exact]),
             Self::MoreJoins { .. } => Remedy::new("{} gives more", [Setting::Top]),
             Self::NoTable => Remedy::new(
@@ -245,6 +274,8 @@ impl Note {
             | Self::UuidsAsBytes { .. }
             | Self::UnionOfSketches { .. }
             | Self::CannotSpill
+            | Self::NoSuchItem(_)
+            | Self::AssumedYear { .. }
             | Self::Dropped { .. }
             | Self::OneTable(_)
             | Self::RankingUnsupported { .. }

@@ -29,7 +29,11 @@ impl Remedy {
             Remark::HeaderMayBeValue(_) | Remark::HeaderLikeRows(_) => {
                 Self::new("give {} if it is a value", [Setting::NoHeader])
             }
-            Remark::BasketsByName { .. } | Remark::BasketsByPosition | Remark::BasketsInTable => {
+            Remark::BasketsByName { .. }
+            | Remark::BasketsByPosition
+            | Remark::BasketsInTable
+            | Remark::BasketsOneHot
+            | Remark::BasketsInList(_) => {
                 let settings = [Setting::Baskets, Setting::Basket, Setting::Item];
                 Self::new("{}, or {} with {}, overrides it", settings)
             }
@@ -40,9 +44,13 @@ impl Remedy {
     pub(crate) fn for_problem(problem: &Problem) -> Option<Self> {
         Some(match problem {
             Problem::OutsideRoot(_) => Self::new("give a {} that holds it", [Setting::Root]),
-            Problem::BasketColumnsNeeded => {
-                Self::new("name them with {} and {}", [Setting::Basket, Setting::Item])
+            Problem::BadTime(_) => {
+                Self::new("say how it is spelled with {}", [Setting::TimeFormat])
             }
+            Problem::BasketColumnsNeeded => Self::new(
+                "name them with {} and {}, or a list as FILE:LIST[]",
+                [Setting::Basket, Setting::Item],
+            ),
             Problem::Binary => Self::new(
                 "if it is text, give {} or {}",
                 [Setting::Encoding, Setting::InputFormat(None)],

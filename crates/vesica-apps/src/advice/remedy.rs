@@ -61,6 +61,10 @@ pub enum Setting {
     Direct,
     /// The number of tokens in a shingle.
     Shingle(u64),
+    /// Counting every row, though it shares its time.
+    Events,
+    /// How times are spelled.
+    TimeFormat,
 }
 
 /// What a [`Setting`] should be set to.
@@ -85,7 +89,12 @@ impl Setting {
     /// The value that is advised.
     pub fn value(&self) -> Value {
         match *self {
-            Self::Counted | Self::Direct | Self::Exact | Self::NoHeader | Self::Pairs => Value::On,
+            Self::Counted
+            | Self::Direct
+            | Self::Events
+            | Self::Exact
+            | Self::NoHeader
+            | Self::Pairs => Value::On,
             Self::K(number) | Self::Shingle(number) => Value::Number(number),
             Self::InputFormat(Some(choice))
             | Self::Method(choice)
@@ -107,6 +116,7 @@ impl Setting {
             | Self::Sheet
             | Self::SkipRows
             | Self::Threshold
+            | Self::TimeFormat
             | Self::Top => Value::Any,
         }
     }

@@ -6,43 +6,12 @@
 
 use std::ops::ControlFlow;
 
-use vesica_kernels::{BitSet, Kernels};
+use vesica_kernels::Kernels;
 
-use super::{Families, Miner};
-
-/// An item that can extend the current itemset.
-#[derive(Clone, Copy)]
-struct Extension {
-    item: u32,
-    /// The item's row in the [`Matrix`].
-    row: u32,
-    support: u64,
-}
-
-/// For each of some items, which of the baskets being mined hold it.
-#[derive(Default)]
-struct Matrix {
-    bits: BitSet,
-    words: usize,
-}
-
-impl Matrix {
-    fn new(rows: usize, baskets: usize) -> Self {
-        // Rows of whole vectors are counted fastest, unless they would be mostly padding.
-        let words = if baskets > 256 { baskets.div_ceil(512) * 8 } else { baskets.div_ceil(64) };
-        Self { bits: BitSet::new(64 * words * rows), words }
-    }
-
-    #[inline]
-    fn insert(&mut self, row: u32, basket: usize) {
-        self.bits.insert(64 * self.words * row as usize + basket);
-    }
-
-    #[inline]
-    fn row(&self, row: u32) -> &[u64] {
-        &self.bits.words()[self.words * row as usize..][..self.words]
-    }
-}
+use super::{
+    Families, Miner,
+    matrix::{Extension, Matrix, for_each_frequent},
+};
 
 /// The working memory of one depth.
 #[derive(Default)]
@@ -62,29 +31,21 @@ struct Search<'a, 'v, B> {
 }
 
 pub(super) fn mine<B>(miner: &Miner, visit: Families<'_, B>) -> ControlFlow<B> {
-    let (given, optional, spare) = Default::default();
-    let mut search = Search { miner, visit, kernels: Kernels::detect(), given, optional, spare };
-    // On dense data, narrowing to each item's baskets costs more than it saves.
-    if 4 * miner.ranks.len() > miner.items.len() * miner.baskets() {
-        search.within_all_baskets()
-    } else {
-        search.within_each_item()
-    }
+    let mut search = Search {
+        miner,
+        visit,
+        kernels: Kernels::detect(),
+        given: Vec::new(),
+        optional: Vec::new(),
+        spare: Vec::new(),
+    };
+    if miner.is_dense() { search.within_all_baskets() } else { search.within_each_item() }
 }
 
 impl<B> Search<'_, '_, B> {
     fn within_all_baskets(&mut self) -> ControlFlow<B> {
-        let (all, mut first) = (self.miner.baskets(), Vec::new());
-        let mut matrix = Matrix::new(self.miner.items.len(), all);
-        for (item, baskets) in (0..).zip(&self.miner.postings) {
-            if baskets.len() == all {
-                self.optional.push(item);
-            } else {
-                baskets.iter().for_each(|&id| matrix.insert(item, id as usize));
-                first.push(Extension { item, row: item, support: baskets.len() as u64 });
-            }
-        }
-        self.start(&matrix, &first, all as u64)
+        let (matrix, first) = self.miner.whole_matrix(&mut self.optional);
+        self.start(&matrix, &first, self.miner.baskets() as u64)
     }
 
     fn within_each_item(&mut self) -> ControlFlow<B> {
@@ -98,53 +59,29 @@ impl<B> Search<'_, '_, B> {
             self.optional.clear();
             first.clear();
             if miner.max_size > 1 {
-                self.extend_first(baskets.iter().map(earlier), &mut counts[..rank], &mut first);
+                for_each_frequent(
+                    baskets.iter().map(earlier),
+                    miner.min_support,
+                    &mut counts[..rank],
+                    |item, support| {
+                        if support == baskets.len() as u64 {
+                            self.optional.push(item);
+                        } else {
+                            first.push(Extension { item, row: 0, support });
+                        }
+                    },
+                );
             }
             let mut matrix = Matrix::default();
             if miner.max_size > 2 && first.len() > 1 {
                 // The rarer come later, where they are combined with the most others and prune the most.
                 first.sort_unstable_by_key(|next| (std::cmp::Reverse(next.support), next.item));
-                // The counters briefly hold each item's row. Row 0 takes the items that have none.
-                for (row, next) in (1..).zip(&mut first) {
-                    (next.row, counts[next.item as usize]) = (row, row);
-                }
-                matrix = Matrix::new(first.len() + 1, baskets.len());
-                for (place, id) in baskets.iter().enumerate() {
-                    earlier(id)
-                        .iter()
-                        .for_each(|&other| matrix.insert(counts[other as usize], place));
-                }
-                first.iter().for_each(|next| counts[next.item as usize] = 0);
+                matrix = Matrix::within(baskets.iter().map(earlier), &mut first, &mut counts);
             }
             self.start(&matrix, &first, baskets.len() as u64)?;
             baskets.iter().for_each(|&id| ends[id as usize] += 1);
         }
         ControlFlow::Continue(())
-    }
-
-    /// Sorts the items of `baskets` into optional ones and extensions. `counts` are 0 before and after.
-    fn extend_first<'b>(
-        &mut self,
-        baskets: impl ExactSizeIterator<Item = &'b [u32]> + Clone,
-        counts: &mut [u32],
-        extensions: &mut Vec<Extension>,
-    ) {
-        let (all, least, items) =
-            (baskets.len() as u64, self.miner.min_support, baskets.clone().flatten());
-        items.clone().for_each(|&item| counts[item as usize] += 1);
-        let mut note = |item: u32, count: u32| match u64::from(count) {
-            support if support == all => self.optional.push(item),
-            support if support >= least => extensions.push(Extension { item, row: 0, support }),
-            _ => {}
-        };
-        if baskets.map(<[_]>::len).sum::<usize>() < counts.len() / 8 {
-            items.for_each(|&item| note(item, std::mem::take(&mut counts[item as usize])));
-        } else {
-            let mut frequent = Vec::new();
-            self.kernels.find_at_least(counts, least as u32, &mut frequent);
-            frequent.into_iter().for_each(|item| note(item, counts[item as usize]));
-            counts.fill(0);
-        }
     }
 
     fn start(&mut self, matrix: &Matrix, extensions: &[Extension], support: u64) -> ControlFlow<B> {

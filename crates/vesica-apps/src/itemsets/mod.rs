@@ -1,7 +1,12 @@
 //! Frequent itemsets, and the rules that follow from them.
 
 mod apriori;
+mod closed;
 mod depth_first;
+mod matrix;
+#[cfg(feature = "input")]
+mod names;
+mod required;
 mod rules;
 
 use std::{ops::ControlFlow, str::FromStr};
@@ -67,12 +72,29 @@ impl FromStr for Algorithm {
     }
 }
 
+/// Which of the frequent itemsets are wanted. [`Miner::select`] has an example.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Selection {
+    /// Every one.
+    #[default]
+    All,
+    /// Those that no larger itemset of the same support holds. The rest, and their supports, follow.
+    Closed,
+    /// Those that no larger frequent itemset holds.
+    Maximal,
+}
+
 /// Baskets, reduced to their frequent items, which are ranked from the most frequent down.
 #[derive(Clone, Debug)]
 pub struct Miner {
     min_support: u64,
     max_size: usize,
     algorithm: Option<Algorithm>,
+    selection: Selection,
+    /// The caller's items that every itemset must hold.
+    required: Vec<u32>,
+    min_lift: Option<Threshold>,
     /// The caller's item for each rank.
     items: Vec<u32>,
     /// For each rank, the baskets that hold it, ascending.
@@ -146,6 +168,9 @@ impl Miner {
             min_support,
             max_size: usize::MAX,
             algorithm: None,
+            selection: Selection::All,
+            required: Vec::new(),
+            min_lift: None,
             items,
             postings,
             ranks,
@@ -161,6 +186,36 @@ impl Miner {
     /// Uses this algorithm, instead of the one that should be quicker.
     pub fn algorithm(self, algorithm: Algorithm) -> Self {
         Self { algorithm: Some(algorithm), ..self }
+    }
+
+    /// Finds only closed or maximal itemsets, directly, whatever the algorithm. A limit on the size
+    /// leaves out the larger of those, and makes no other itemset closed or maximal.
+    ///
+    /// ```
+    /// use vesica_apps::itemsets::{Miner, Selection, Support};
+    ///
+    /// let miner = Miner::new(&[&[0, 1, 2][..], &[0, 1, 2], &[0, 3], &[3]], Support::Count(2))?;
+    /// assert_eq!(miner.count()?, 8);
+    /// assert_eq!(miner.clone().select(Selection::Closed).count()?, 3);
+    /// assert_eq!(miner.select(Selection::Maximal).with([1]).count()?, 1);
+    /// # Ok::<(), vesica_apps::Error>(())
+    /// ```
+    #[must_use]
+    pub fn select(self, selection: Selection) -> Self {
+        Self { selection, ..self }
+    }
+
+    /// Searches only the itemsets that hold all of `items`. [`Miner::select`] has an example.
+    #[must_use]
+    pub fn with(mut self, items: impl IntoIterator<Item = u32>) -> Self {
+        self.required.extend(items);
+        self
+    }
+
+    /// Leaves out the rules whose lift is less.
+    #[must_use]
+    pub fn min_lift(self, least: Threshold) -> Self {
+        Self { min_lift: Some(least), ..self }
     }
 
     /// Streams each frequent, non-empty itemset with its support, until `visit` fails.
@@ -202,6 +257,10 @@ impl Miner {
         self.starts.len() - 1
     }
 
+    fn ranks_in(&self, basket: u32) -> &[u32] {
+        &self.ranks[self.starts[basket as usize]..self.starts[basket as usize + 1]]
+    }
+
     /// Visits each itemset, with `label` applied to its ranks.
     fn for_each_as<E>(
         &self,
@@ -241,6 +300,8 @@ impl Miner {
 
     fn mine<B>(&self, visit: Families<'_, B>) -> ControlFlow<B> {
         match self.algorithm.unwrap_or_else(|| self.quicker_algorithm()) {
+            _ if !self.required.is_empty() => required::mine(self, visit),
+            _ if self.selection != Selection::All => closed::mine(self, visit),
             _ if self.max_size == 0 || self.items.is_empty() => ControlFlow::Continue(()),
             Algorithm::Apriori => apriori::mine(self, visit),
             Algorithm::DepthFirst => depth_first::mine(self, visit),

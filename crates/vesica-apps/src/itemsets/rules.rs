@@ -69,17 +69,24 @@ impl<E, F: FnMut(Rule) -> Result<(), E>> Splitter<'_, F> {
                 .is_none_or(|least| least.is_reached(support as f64, of_antecedent))
             {
                 let confidence = support as f64 / of_antecedent;
-                let lift = confidence * self.miner.baskets() as f64 / self.support(&moved) as f64;
+                let all = self.miner.baskets() as f64;
+                let of_consequent = self.support(&moved) as f64;
                 let items = |ranks: &[u32]| {
                     ranks.iter().map(|&rank| self.miner.items[rank as usize]).collect()
                 };
-                (self.visit)(Rule {
-                    antecedent: items(&kept),
-                    consequent: items(&moved),
-                    support,
-                    confidence,
-                    lift,
-                })?;
+                // Moving more may raise the lift again, so a low one ends no branch.
+                if self.miner.min_lift.is_none_or(|least| {
+                    least.is_reached(support as f64 * all, of_antecedent * of_consequent)
+                }) {
+                    let lift = confidence * all / of_consequent;
+                    (self.visit)(Rule {
+                        antecedent: items(&kept),
+                        consequent: items(&moved),
+                        support,
+                        confidence,
+                        lift,
+                    })?;
+                }
                 self.split(&kept, &moved, index, support)?;
             }
         }

@@ -1,17 +1,32 @@
 //! Pairs within a distance: of integers, of times, or of a corpus's words.
 
+#[cfg(feature = "input")]
+mod distance;
+#[cfg(feature = "input")]
+mod events;
+#[cfg(feature = "input")]
+mod proximity;
 mod sketch;
 #[cfg(feature = "input")]
 mod ticks;
+#[cfg(feature = "input")]
+mod timeline;
+#[cfg(feature = "input")]
+mod years;
 
 pub use sketch::{GapSketch, Method};
-#[cfg(feature = "input")]
-pub use ticks::{Distance, Ticks};
 #[cfg(feature = "store")]
 use vesica_index::Corpus;
 use vesica_sketch::{
     Confidence, DEFAULT_SEED, Estimate,
     gapped::{Gaps, Positions},
+};
+#[cfg(feature = "input")]
+pub use {
+    distance::Distance,
+    proximity::{Prepared, Proximity},
+    ticks::Ticks,
+    timeline::Timeline,
 };
 
 use crate::Error;
@@ -56,6 +71,11 @@ enum Kind {
     #[cfg(feature = "store")]
     Words([Positions; 2]),
     Sketches(Box<[GapSketch; 2]>),
+    #[cfg(feature = "input")]
+    Events([events::Events; 2]),
+    /// Sketches of the integers that stand for events.
+    #[cfg(feature = "input")]
+    Spaced(Box<Near>, events::Spacing),
 }
 
 impl Near {
@@ -110,6 +130,13 @@ impl Near {
                 Estimate::exact(within.map_or(0, |gaps| a.pairs(b, gaps)) as f64)
             }
             Kind::Sketches(sketches) => sketches[0].pairs(&sketches[1], gaps, confidence)?,
+            #[cfg(feature = "input")]
+            Kind::Events([a, b]) => Estimate::exact(a.pairs(b, gaps) as f64),
+            #[cfg(feature = "input")]
+            Kind::Spaced(near, spacing) => {
+                gaps.check(spacing.max_gap)?;
+                near.pairs(spacing.gaps(gaps)?, confidence)?
+            }
         })
     }
 

@@ -2,7 +2,7 @@
 
 use vesica_apps::{
     advice,
-    itemsets::{Algorithm, Miner, Support},
+    itemsets::{Algorithm, Miner, Selection, Support},
 };
 use vesica_index::Threshold;
 use vesica_input::{BasketLayout, Baskets, Location};
@@ -20,7 +20,7 @@ use crate::{
   vesica itemsets groceries.csv --min-support 1% --max-size 3
   vesica itemsets lines.csv --basket order --item product --min-support 20 --rules")]
 pub(crate) struct Itemsets {
-    /// One basket a line, with spaces or commas between items, or a table of (basket, item) rows
+    /// One basket a line, a table of (basket, item) rows, a one-hot table, or a list as FILE:LIST[]
     #[arg(value_parser = location())]
     file: Location,
     /// A count (20), a fraction (0.05) or a percentage (5%) of the baskets
@@ -29,12 +29,24 @@ pub(crate) struct Itemsets {
     /// At most N items
     #[arg(long, value_name = "N", value_parser = at_least_one::<usize>)]
     max_size: Option<usize>,
+    /// Only itemsets that no larger one of the same support holds
+    #[arg(long, conflicts_with_all = ["maximal", "method"])]
+    closed: bool,
+    /// Only itemsets that no larger frequent one holds
+    #[arg(long, conflicts_with = "method")]
+    maximal: bool,
+    /// Only itemsets that hold ITEM; it can be repeated
+    #[arg(long, value_name = "ITEM", allow_hyphen_values = true)]
+    with: Vec<String>,
     /// Print each way of splitting an itemset into a rule, with its confidence and lift
     #[arg(long)]
     rules: bool,
     /// With --rules: the least confidence
     #[arg(long, value_name = "SHARE", value_parser = share, requires = "rules")]
     min_confidence: Option<Threshold>,
+    /// With --rules: the least lift
+    #[arg(long, value_name = "X", requires = "rules")]
+    min_lift: Option<Threshold>,
     /// Print only the number of itemsets
     #[arg(long, conflicts_with = "rules")]
     count: bool,
@@ -62,6 +74,8 @@ enum Layout {
     Delimited,
     /// A row for each item: the basket in the first column, the item in the second
     Rows,
+    /// A column for each item, with 0 and 1, or false and true
+    OneHot,
 }
 
 impl Itemsets {
@@ -73,6 +87,7 @@ impl Itemsets {
             }
             (None, Some(Layout::Spaces)) => BasketLayout::Spaces,
             (None, Some(Layout::Delimited)) => BasketLayout::Delimited,
+            (None, Some(Layout::OneHot)) => BasketLayout::OneHot,
             (None, None) => BasketLayout::Guess,
         };
         let file = self.reading.marked_one(&self.file)?;
@@ -83,6 +98,13 @@ impl Itemsets {
         let miner =
             Miner::new(&baskets, self.min_support)?.max_size(self.max_size.unwrap_or(usize::MAX));
         let miner = self.method.into_iter().fold(miner, Miner::algorithm);
+        let miner = self.min_lift.into_iter().fold(miner, Miner::min_lift);
+        let selection = match (self.closed, self.maximal) {
+            (true, _) => Selection::Closed,
+            (_, true) => Selection::Maximal,
+            _ => Selection::All,
+        };
+        let miner = context.noted(miner.select(selection).with_named(&self.with, &items, &options));
         drop(baskets);
 
         let names: Vec<String> = items.iter().map(|item| as_text(item)).collect();

@@ -3,11 +3,11 @@
 use std::{ffi::OsString, path::PathBuf, str::FromStr};
 
 use vesica_apps::{
-    near::{self, Distance, Method, Ticks},
+    near::{self, Distance, Method, Prepared, Proximity},
     words,
 };
 use vesica_index::Corpus;
-use vesica_input::ParseError;
+use vesica_input::{ParseError, TimeFormat};
 use vesica_sketch::gapped::Gaps;
 
 use crate::{
@@ -19,11 +19,11 @@ use crate::{
 
 /// How many pairs of an a from A and a b from B lie at a distance b - a
 ///
-/// A and B are sets of integers or of ISO 8601 times, or words of a corpus. A gap between times
-/// has a unit: d, h, m, s, ms, us or ns.
+/// A and B are integers, times, or words of a corpus. A gap between times has a unit: d, h, m, s,
+/// ms, us or ns. Without --events, rows that share a time count once.
 #[derive(clap::Args, Debug)]
 #[command(after_help = "Examples:
-  vesica near clicks.csv:time orders.csv:time --within 5m
+  vesica near clicks.csv:time orders.csv:time --within 5m --events --per user
   vesica near white whale --corpus book.corpus --within -10..10 --plot gaps.svg")]
 #[command(group = clap::ArgGroup::new("gaps").required(true))]
 pub(crate) struct Near {
@@ -37,6 +37,15 @@ pub(crate) struct Near {
     /// Pairs with b - a from 0 to D, or from LO to HI, ends included
     #[arg(long, group = "gaps", value_name = "D|LO..HI", allow_hyphen_values = true)]
     within: Option<Within>,
+    /// Count every row, though it shares its time with another
+    #[arg(long, conflicts_with = "corpus")]
+    events: bool,
+    /// Count only pairs whose rows agree in COLUMN; give it twice if B calls it something else
+    #[arg(long, value_name = "COLUMN", conflicts_with = "corpus")]
+    per: Vec<String>,
+    /// A strptime pattern, or epoch-s, epoch-ms, epoch-us or epoch-ns [default: guessed]
+    #[arg(long, value_name = "FORMAT", conflicts_with = "corpus")]
+    time_format: Option<TimeFormat>,
     /// A and B are words of this corpus
     #[arg(long)]
     corpus: Option<PathBuf>,
@@ -114,19 +123,26 @@ impl Near {
         context: &Context,
     ) -> Result<(near::Near, Gaps, Option<&'static str>)> {
         let inputs = self.reading.marked(&[&self.a, &self.b].map(parse_location))?;
-        let options = self.reading.options(context);
         self.plot.iter().try_for_each(|plot| check_not_an_input(plot, &inputs))?;
-        let distances: Vec<_> = within.0.into_iter().chain(self.max_gap).collect();
-        let Ticks { positions, distances, unit, .. } = context
-            .with_progress(total_bytes(&inputs), || {
-                Ticks::read([&inputs[0], &inputs[1]], &distances, &options)
-            })?;
-        let gaps = Gaps::new(distances[0], distances[1])?;
-        let max_gap = distances.get(2).map_or(gaps.reach(), |max_gap| max_gap.unsigned_abs());
-        let sampling = self.sampling.sampling(Method::Weighted);
-        if sampling.is_some() {
-            gaps.check(max_gap)?;
-        }
-        Ok((near::Near::of_positions(positions, max_gap, sampling)?, gaps, unit))
+        let mut proximity = Proximity::new(within.0);
+        proximity.max_gap = self.max_gap;
+        proximity.events = self.events;
+        proximity.per = match &self.per[..] {
+            [] => None,
+            [both] => Some([both.clone(), both.clone()]),
+            [a, b] => Some([a.clone(), b.clone()]),
+            _ => {
+                return Err(Error::usage(
+                    "give --per at most twice; a key of several columns is a+b",
+                ));
+            }
+        };
+        proximity.time_format = self.time_format.clone();
+        proximity.sampling = self.sampling.sampling(Method::Weighted);
+        proximity.options = self.reading.options(context);
+        let read = || proximity.in_files([&inputs[0], &inputs[1]]);
+        let Prepared { near, gaps, unit, .. } =
+            context.noted(context.with_progress(total_bytes(&inputs), read)?);
+        Ok((near, gaps, unit))
     }
 }

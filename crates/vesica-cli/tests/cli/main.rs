@@ -3,6 +3,7 @@
 mod dedup;
 mod docs;
 mod estimates;
+mod events;
 mod faults;
 mod fixtures;
 mod groups;

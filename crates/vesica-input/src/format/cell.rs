@@ -87,7 +87,8 @@ impl Ticks {
         Self { count: count.into(), nanos_a_tick }
     }
 
-    pub(crate) fn nanos(self) -> i128 {
+    /// The time in nanoseconds.
+    pub fn nanos(self) -> i128 {
         self.count.saturating_mul(self.nanos_a_tick.into())
     }
 }

@@ -44,6 +44,11 @@ pub(crate) trait Reader: Send {
     /// The columns that a row has, or `None` for plain lines.
     fn columns(&self) -> Option<&[String]>;
 
+    /// The columns within lists, as far as the header shows them.
+    fn lists(&self) -> &[String] {
+        &[]
+    }
+
     /// The number and the own name of a column that the file is known to have.
     fn find(&mut self, name: &str) -> Option<(usize, String)> {
         let columns = self.columns()?;

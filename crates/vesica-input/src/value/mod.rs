@@ -11,6 +11,7 @@ mod integers;
 mod keys;
 mod number;
 mod spell;
+mod time;
 mod tokens;
 
 #[cfg(feature = "arrow")]
@@ -24,4 +25,5 @@ pub use integers::parse_integer;
 pub use keys::{KeyBuffer, Keys};
 pub use number::{spell_decimal, spell_float};
 pub(crate) use spell::Kind;
+pub use time::{STAND_IN_YEAR, TimeFormat};
 pub use tokens::Tokens;

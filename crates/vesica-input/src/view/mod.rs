@@ -14,6 +14,7 @@ mod saved;
 mod sets;
 mod shared;
 
+pub use baskets::OneHot;
 pub use baskets::{BasketLayout, Baskets};
 pub use documents::Cut;
 pub use many::{Emit, Event, Stop, read_many};

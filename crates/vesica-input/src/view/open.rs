@@ -176,6 +176,7 @@ impl Table<'_> {
             opener.layout = columns.clone().map(|fields| Layout { fields, ..Layout::default() });
         }
 
+        let lists = header.reader.lists().to_vec();
         let mut first = opener.place(header)?;
         if is_one_file && let Some((names, places)) = first.drop_projection() {
             columns = Some(names);
@@ -190,6 +191,7 @@ impl Table<'_> {
             first: Some(First::Unread(first.into())),
             rest: rest.to_vec(),
             columns,
+            lists,
             chosen: wanted.first().copied(),
             beside: wanted.into_iter().skip(1).collect(),
             reads_whole_rows: opener.options.lists,

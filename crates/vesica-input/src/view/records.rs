@@ -28,6 +28,8 @@ pub struct Records {
     /// That of the first file.
     pub(super) format: Format,
     pub(super) columns: Option<Vec<String>>,
+    /// The columns within lists that the first file's header shows.
+    pub(super) lists: Vec<String>,
     pub(super) chosen: Option<usize>,
     pub(super) beside: Vec<usize>,
     /// Whether cells past the header's are read too, and so need no note.

@@ -44,19 +44,13 @@ def _prepare_numpy(values: Any) -> tuple[Any, bool]:
     return values, False
 
 
-def baskets_of(baskets: Any) -> Iterator[Any]:
-    """The baskets of an iterable or of a column of lists, without the missing ones."""
-    for basket in baskets:
-        if hasattr(basket, "is_valid"):
-            # A pyarrow scalar.
-            basket = basket.values
-        is_nan = isinstance(basket, float) and basket != basket
-        if not (basket is None or is_nan or type(basket).__name__ == "NAType"):
-            yield basket
-
-
 def columns_of(frame: Any) -> Iterator[tuple[str, Any]]:
     """The named columns of a data frame or a mapping, without those of lists or records."""
+    return ((name, column) for name, column in all_columns_of(frame) if not is_nested(column))
+
+
+def all_columns_of(frame: Any) -> list[tuple[str, Any]]:
+    """The same with those."""
     if hasattr(frame, "collect_schema") and hasattr(frame, "collect"):
         frame = frame.collect()
     if hasattr(frame, "get_columns"):
@@ -72,13 +66,14 @@ def columns_of(frame: Any) -> Iterator[tuple[str, Any]]:
     elif hasattr(frame, "__arrow_c_stream__"):
         import pyarrow
 
-        return columns_of(pyarrow.table(frame))
+        return all_columns_of(pyarrow.table(frame))
     else:
         raise TypeError("expected a data frame, or a mapping of names to columns")
-    return ((str(name), column) for name, column in columns if not _is_nested(column))
+    return [(str(name), column) for name, column in columns]
 
 
-def _is_nested(column: Any) -> bool:
+def is_nested(column: Any) -> bool:
+    """Whether its cells are lists or records."""
     kind = str(getattr(column, "dtype", getattr(column, "type", ""))).lower()
     if kind.startswith(("list", "large_list", "fixed_size_list", "array", "struct", "map")):
         return True

@@ -1,4 +1,5 @@
 from collections.abc import Iterable, Mapping, Sequence
+from datetime import timedelta
 from os import PathLike
 from typing import Any, Literal, Self, TypeAlias, TypedDict, Unpack, final, overload
 
@@ -7,6 +8,7 @@ from vesica._table import Table
 _Values: TypeAlias = Iterable[Any]
 _Path: TypeAlias = str | PathLike[str]
 _Paths: TypeAlias = _Path | Sequence[_Path]
+_Distance: TypeAlias = int | str | timedelta
 _Keys: TypeAlias = Literal["text", "int"]
 _Hash: TypeAlias = Literal["murmur3", "fast"]
 _Set: TypeAlias = Sketch | _Values | _Path
@@ -367,16 +369,21 @@ def size(
     confidence: float = 0.95,
 ) -> dict[str, int]: ...
 def near(
-    a: _Values,
-    b: _Values,
+    a: _Values | _Path,
+    b: _Values | _Path,
     *,
-    gap: int | None = None,
-    within: _Within | None = None,
+    gap: _Distance | None = None,
+    within: _Distance | tuple[_Distance, _Distance] | None = None,
     k: int | None = None,
     method: _Method = "blocks",
     seed: int | None = None,
     confidence: float = 0.95,
     plot: _Path | None = None,
+    events: bool = False,
+    per: str | tuple[_Values, _Values] | None = None,
+    time_format: str | None = None,
+    nulls: Sequence[str] = ...,
+    **reading: Unpack[_Reading],
 ) -> Estimate: ...
 @overload
 def joins(
@@ -487,11 +494,14 @@ def itemsets(
     *,
     max_size: int | None = None,
     limit: int = 10_000_000,
-    layout: Literal["spaces", "delimited", "rows"] | None = None,
+    layout: Literal["spaces", "delimited", "rows", "one-hot"] | None = None,
     basket: str | None = None,
     item: str | None = None,
     normalize: str = "none",
     nulls: Sequence[str] = ...,
+    closed: bool = False,
+    maximal: bool = False,
+    with_: str | int | _Values | None = None,
     **reading: Unpack[_Reading],
 ) -> Table: ...
 def rules(
@@ -499,12 +509,16 @@ def rules(
     min_support: float | str,
     *,
     min_confidence: float = 0.0,
+    min_lift: float = 0.0,
     max_size: int | None = None,
     limit: int = 10_000_000,
-    layout: Literal["spaces", "delimited", "rows"] | None = None,
+    layout: Literal["spaces", "delimited", "rows", "one-hot"] | None = None,
     basket: str | None = None,
     item: str | None = None,
     normalize: str = "none",
     nulls: Sequence[str] = ...,
+    closed: bool = False,
+    maximal: bool = False,
+    with_: str | int | _Values | None = None,
     **reading: Unpack[_Reading],
 ) -> Table: ...

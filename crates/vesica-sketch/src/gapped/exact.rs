@@ -21,25 +21,41 @@ impl Positions {
 
     /// The pairs of an `a` from this set and a `b` from `other` whose `b - a` is among `gaps`.
     pub fn pairs(&self, other: &Self, gaps: Gaps) -> u64 {
-        let total = |gap| total_ranks(&self.0, &other.0, gap, |_, _| {});
-        total(gaps.high.into()) - total(i128::from(gaps.low) - 1)
+        pairs_in_sorted(&self.0, &other.0, gaps)
     }
+}
+
+/// The same count for two ascending lists, in which a value that repeats counts each time.
+///
+/// ```
+/// use vesica_sketch::gapped::{Gaps, pairs_in_sorted};
+///
+/// assert_eq!(pairs_in_sorted(&[0, 0, 0], &[5, 5, 99], Gaps::new(0, 60)?), 6);
+/// # Ok::<(), vesica_sketch::Error>(())
+/// ```
+///
+/// # Panics
+///
+/// Perhaps, if a list does not ascend, or a value lies within 2^63 of the limits of `i128`.
+pub fn pairs_in_sorted<T: Copy + Into<i128>>(a: &[T], b: &[T], gaps: Gaps) -> u64 {
+    let total = |gap| total_ranks(a, b, gap, |_, _| {});
+    total(gaps.high.into()) - total(i128::from(gaps.low) - 1)
 }
 
 /// The number of pairs with `b - a <= gap`.
 ///
 /// The last call of `record` for each index of `a` gives that number for the values up to it.
 #[inline]
-pub(super) fn total_ranks(
-    a: &[i64],
-    b: &[i64],
+pub(super) fn total_ranks<T: Copy + Into<i128>>(
+    a: &[T],
+    b: &[T],
     gap: i128,
     mut record: impl FnMut(usize, u64),
 ) -> u64 {
     let (mut i, mut j, mut total) = (0, 0, 0);
     while i < a.len() && j < b.len() {
         // Which side advances is a coin toss, so it must not be a branch.
-        let passes = i128::from(b[j]) - gap <= i128::from(a[i]);
+        let passes = b[j].into() - gap <= a[i].into();
         total += if passes { 0 } else { j as u64 };
         record(i, total);
         i += usize::from(!passes);

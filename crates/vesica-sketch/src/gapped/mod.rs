@@ -25,7 +25,7 @@ mod shifts;
 mod weighted;
 
 pub use block::BlockSketch;
-pub use exact::Positions;
+pub use exact::{Positions, pairs_in_sorted};
 pub use indexes::{BlockIndex, ShiftedIndex};
 pub use shifted::ShiftedSketch;
 pub use shifts::Shifts;

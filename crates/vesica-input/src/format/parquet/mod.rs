@@ -66,6 +66,10 @@ impl Reader for Opened {
         Some(&self.names[..self.width])
     }
 
+    fn lists(&self) -> &[String] {
+        &self.names[self.width..]
+    }
+
     fn find(&mut self, name: &str) -> Option<(usize, String)> {
         let column =
             named(&self.names, name).or_else(|| position_of(&self.names[..self.width], name))?;

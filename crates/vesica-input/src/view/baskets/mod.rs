@@ -1,12 +1,15 @@
 //! A file as baskets of items.
 
+mod guess;
+mod one_hot;
+
 use foldhash::fast::RandomState;
+use guess::{Guess, cells_of};
 use indexmap::IndexSet;
+pub use one_hot::OneHot;
 
 use super::{parser::Row, records::Records};
-use crate::{
-    Error, Format, Options, Problem, Remark, monitor::Notes, source::Location, value::Tokens,
-};
+use crate::{Error, Format, Options, Problem, source::Location, value::Tokens};
 
 /// How a file lists its baskets.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -26,9 +29,11 @@ pub enum BasketLayout {
         /// The column that names the item.
         item: String,
     },
+    /// A table with a column for each item, as [`OneHot`] describes.
+    OneHot,
 }
 
-/// Reads `spaces`, `delimited`, or `rows` for baskets in the first column and items in the second.
+/// Reads `spaces`, `delimited`, `one-hot`, or `rows` for baskets in the first column and items in the second.
 impl std::str::FromStr for BasketLayout {
     type Err = crate::ParseError;
 
@@ -36,8 +41,9 @@ impl std::str::FromStr for BasketLayout {
         match name {
             "spaces" => Ok(Self::Spaces),
             "delimited" => Ok(Self::Delimited),
+            "one-hot" => Ok(Self::OneHot),
             "rows" => Ok(Self::Rows { basket: "1".into(), item: "2".into() }),
-            _ => Err(crate::ParseError::new("the choices are spaces, delimited and rows")),
+            _ => Err(crate::ParseError::new("the choices are spaces, delimited, rows and one-hot")),
         }
     }
 }
@@ -77,6 +83,10 @@ impl Baskets {
         if location.column.as_ref().is_some_and(|column| column.contains("[]")) {
             return Self::from_lists(Records::open(location, options)?);
         }
+        if *layout == BasketLayout::OneHot {
+            let as_table = Options { assume_table: true, ..options.clone() };
+            return Self::from_one_hot(Records::open(location, &as_table)?, location);
+        }
         let format = options.format.or(Format::of_path(&location.path));
         let is_spaced = *layout == BasketLayout::Spaces || format == Some(Format::Lines);
         let as_lists =
@@ -85,10 +95,7 @@ impl Baskets {
         let records = Records::open(location, if is_spaced { &as_lines } else { &as_lists })?;
         let is_typed = !is_spaced && !matches!(records.format, Format::Csv | Format::Tsv);
         if is_typed {
-            return match records.columns().map(<[_]>::len) {
-                Some(2) => Self::from_rows(Records::open(location, options)?, [0, 1]),
-                _ => Err(Problem::BasketColumnsNeeded.at(location.file_label(), None)),
-            };
+            return Self::from_typed(records, location, options);
         }
 
         // Spaces split a line only in a file that has no delimiter and is not named as a table.
@@ -96,11 +103,20 @@ impl Baskets {
         let splits =
             is_spaced || (is_undelimited && format.is_none() && *layout == BasketLayout::Guess);
         let (mut items, mut baskets) = (Numbering::default(), Vec::new());
+        let mut one_hot = Guess::new(
+            *layout == BasketLayout::Guess && !splits && !options.no_header && !location.no_header,
+        );
         records.for_each(|row| {
+            one_hot.watch(row);
             let basket = items_of(row, splits, &mut items)?;
-            baskets.extend((!basket.is_empty()).then_some(basket));
+            if !basket.is_empty() {
+                baskets.push(basket);
+            }
             Ok(())
         })?;
+        if let Some(baskets) = one_hot.finish(location, options) {
+            return Ok(baskets);
+        }
         let read = Self { items: items.0.into_iter().collect(), baskets };
         if *layout != BasketLayout::Guess || splits {
             return Ok(read);
@@ -108,58 +124,10 @@ impl Baskets {
         read.or_as_rows(location, options)
     }
 
-    /// These lists, unless they look like a table under a header.
-    fn or_as_rows(self, location: &Location, options: &Options) -> Result<Self, Error> {
-        let notes = Notes { file: location.file_label(), monitor: options.monitor.clone() };
-        if let Some([basket, item]) = self.named_columns().filter(|_| location.path.is_file()) {
-            let layout = BasketLayout::Rows { basket: basket.clone(), item: item.clone() };
-            match Self::read(location, &layout, options) {
-                // The line with those names is not the header.
-                Err(Error { problem: Problem::NoSuchColumn { .. }, .. }) => {}
-                read => {
-                    notes.add(Remark::BasketsByName { basket, item });
-                    return read;
-                }
-            }
-        }
-        match self.table_width() {
-            Some(2) => {
-                notes.add(Remark::BasketsByPosition);
-                return Ok(self.regrouped());
-            }
-            Some(_) => notes.add(Remark::BasketsInTable),
-            None => {}
-        }
-        Ok(self)
-    }
-
-    /// The names of a basket column and an item column, if one of the first lines has both, and no
-    /// other line has any of its cells.
-    fn named_columns(&self) -> Option<[String; 2]> {
-        const BASKETS: [&str; 7] =
-            ["basket", "order", "transaction", "invoice", "receipt", "cart", "session"];
-        const ITEMS: [&str; 4] = ["item", "product", "article", "sku"];
-        let name = |cell: u32| String::from_utf8_lossy(&self.items[cell as usize]).into_owned();
-        // Of `order_date` and `order_id`, the second names the basket.
-        let find = |row: &[u32], words: &[&str]| {
-            let ranked = row.iter().filter_map(|&cell| {
-                let lower = name(cell).to_lowercase();
-                let rest = words
-                    .iter()
-                    .find_map(|word| lower.strip_prefix(word))?
-                    .trim_start_matches(['_', ' ', '-', '.']);
-                Some((
-                    !["", "s", "id", "no", "number", "key", "code", "name"].contains(&rest),
-                    cell,
-                ))
-            });
-            ranked.min().map(|(_, cell)| name(cell))
-        };
-        let is_unique =
-            |cell: &u32| self.baskets.iter().filter(|row| row.contains(cell)).count() == 1;
-        self.baskets.iter().take(20).find_map(|row| {
-            Some([find(row, &BASKETS)?, find(row, &ITEMS)?]).filter(|_| row.iter().all(is_unique))
-        })
+    fn from_one_hot(records: Records, location: &Location) -> Result<Self, Error> {
+        let mut table = OneHot::new(records.columns().unwrap_or_default());
+        records.for_each(|row| table.push_row(cells_of(row)))?;
+        table.finish().map_err(|problem| problem.at(location.file_label(), None))
     }
 
     /// A basket for each row's list.
@@ -169,12 +137,12 @@ impl Baskets {
         let mut baskets: Vec<Vec<u32>> = Vec::new();
         let mut last_row = (String::new(), 0);
         records.for_each(|row| {
+            if (row.file(), row.line()) != (&*last_row.0, last_row.1) {
+                row.file().clone_into(&mut last_row.0);
+                last_row.1 = row.line();
+                baskets.push(Vec::new());
+            }
             row.with_value(column, |item| {
-                if (row.file(), row.line()) != (&*last_row.0, last_row.1) {
-                    row.file().clone_into(&mut last_row.0);
-                    last_row.1 = row.line();
-                    baskets.push(Vec::new());
-                }
                 baskets.last_mut().into_iter().for_each(|basket| basket.push(items.number(item)));
                 Ok(())
             })
@@ -196,29 +164,6 @@ impl Baskets {
             })
         })?;
         Ok(Self { items: items.0.into_iter().collect(), baskets })
-    }
-
-    /// The width of the lines, if all have the same, the first line's cells occur nowhere else, and
-    /// the first column repeats.
-    fn table_width(&self) -> Option<usize> {
-        let (header, rows) = self.baskets.split_first()?;
-        let is_row = |row: &Vec<u32>| {
-            row.len() == header.len() && !row.iter().any(|cell| header.contains(cell))
-        };
-        let firsts: IndexSet<u32, RandomState> = rows.iter().map(|row| row[0]).collect();
-        (header.len() > 1 && rows.iter().all(is_row) && firsts.len() < rows.len())
-            .then_some(header.len())
-    }
-
-    fn regrouped(self) -> Self {
-        let (mut names, mut items, mut baskets) =
-            (Numbering::default(), Numbering::default(), Vec::new());
-        for row in &self.baskets[1..] {
-            let index = names.number(&self.items[row[0] as usize]) as usize;
-            baskets.resize(baskets.len().max(index + 1), Vec::new());
-            baskets[index].push(items.number(&self.items[row[1] as usize]));
-        }
-        Self { items: items.0.into_iter().collect(), baskets }
     }
 }
 
