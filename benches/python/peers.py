@@ -193,16 +193,28 @@ def lsh_ensemble(path: str, queries: list[int]) -> Iterator[Any]:
         yield timed(search, runs=1)[0] / len(queries)
 
 
-def pyfim(path: str, support: int) -> dict[str, Any]:
-    """The quickest of three miners, asked only for a tally, so that it builds no Python objects."""
+def pyfim(path: str, support: int, target: str) -> dict[str, Any]:
+    """The quickest of its miners, asked only for a tally, so that it builds no Python objects."""
     import fim
 
     baskets = json.loads(Path(path).read_text())
     runs = []
-    for miner in ["apriori", "eclat", "fpgrowth"]:
-        seconds, tally = timed(partial(getattr(fim, miner), baskets, supp=-support, report="#"))
+    # Its Apriori finds all frequent itemsets on the way to the closed or maximal ones.
+    for miner in ["apriori", "eclat", "fpgrowth"] if target == "s" else ["eclat", "fpgrowth"]:
+        mine = partial(getattr(fim, miner), baskets, target=target, supp=-support, report="#")
+        seconds, tally = timed(mine)
         runs.append({"miner": miner, "seconds": seconds, "count": sum(tally.values())})
     return min(runs, key=lambda run: run["seconds"])
+
+
+def duckdb_range_join(a: str, b: str, seconds: int, per: bool) -> dict[str, float]:
+    """The pairs of rows of two CSV files whose times lie within so many seconds."""
+    run("set enable_progress_bar = false; select 1")
+    same_user = "a.user = b.user and" if per else ""
+    query = f"""select count(*) from read_csv('{a}') a join read_csv('{b}') b
+        on {same_user} b.time >= a.time and b.time <= a.time + interval {seconds} seconds"""
+    took, (pairs,) = timed(partial(run, query), runs=3)
+    return {"seconds": took, "pairs": pairs}
 
 
 def sketching(count: int, kind: str) -> Iterator[float]:

@@ -2,7 +2,7 @@
 
 use anyhow::{Result, ensure};
 use serde_json::json;
-use vesica_apps::itemsets::{Algorithm, Miner, Support};
+use vesica_apps::itemsets::{Algorithm, Miner, Selection, Support};
 use vesica_input::{BasketLayout, Baskets, Location, Options};
 
 use crate::bench::{Bench, Target, duration, number};
@@ -36,12 +36,14 @@ pub(super) fn run(bench: &mut Bench) -> Result<()> {
             Ok(count)
         };
         std::fs::write(bench.scratch("baskets.json"), json!(baskets).to_string())?;
-        let peer = bench
-            .python("pyfim", json!({"path": bench.scratch("baskets.json"), "support": support}))?;
+        let peer = bench.python(
+            "pyfim",
+            json!({"path": bench.scratch("baskets.json"), "support": support, "target": "s"}),
+        )?;
         let (listing, listed) = bench.time_slow(|| list(Algorithm::DepthFirst))?;
         ensure!(
             [count()? as u64, listed] == [expected; 2]
-                && expected as f64 - number(&peer["count"])? <= 1.0,
+                && number(&peer["count"])? as u64 + unlisted(&baskets, Selection::All)? == expected,
             "a count is wrong"
         );
 
@@ -57,6 +59,23 @@ pub(super) fn run(bench: &mut Bench) -> Result<()> {
             "x",
             Target::AtLeast(2.0),
         );
+        for (selection, target) in [(Selection::Closed, "c"), (Selection::Maximal, "m")] {
+            let count = || Miner::new(&baskets, Support::Count(support))?.select(selection).count();
+            let peer = bench.python("pyfim", json!({"path": bench.scratch("baskets.json"), "support": support, "target": target}))?;
+            ensure!(
+                number(&peer["count"])? as u64 + unlisted(&baskets, selection)? == count()? as u64,
+                "{file}: the {selection:?} counts differ"
+            );
+            let ours = bench.time(count)?;
+            let miner = format!("pyfim {}", peer["miner"].as_str().unwrap_or_default());
+            bench.versus(
+                format!("the {} that are {selection:?}", count()?).to_lowercase(),
+                ours,
+                &miner,
+                number(&peer["seconds"])?,
+                Target::AtLeast(1.0),
+            );
+        }
         // On the larger answers Apriori takes many seconds.
         if expected < 20_000 {
             let (apriori, listed) = bench.time_slow(|| list(Algorithm::Apriori))?;
@@ -91,4 +110,10 @@ pub(super) fn run(bench: &mut Bench) -> Result<()> {
         Target::AtMost(1.1),
     );
     Ok(())
+}
+
+/// The itemsets that `pyfim` leaves out, since they lie in every basket. None of those is maximal here.
+fn unlisted(baskets: &[Vec<u32>], selection: Selection) -> Result<u64> {
+    let in_all = Miner::new(baskets, Support::Count(baskets.len() as u64))?.select(selection);
+    Ok(if selection == Selection::Maximal { 0 } else { in_all.count()? as u64 })
 }

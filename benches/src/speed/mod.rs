@@ -1,6 +1,7 @@
 //! The suites that time Vesica beside a peer.
 
 mod dedup;
+mod events;
 mod fast_hash;
 mod filters;
 mod gaps;
@@ -33,5 +34,6 @@ pub(crate) const SUITES: &[crate::Suite] = &[
     ("solvers", solvers::run),
     ("dedup", dedup::run),
     ("gaps", gaps::run),
+    ("events", events::run),
     ("python", python::run),
 ];
