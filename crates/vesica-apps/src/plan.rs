@@ -30,6 +30,10 @@ pub struct Plan {
 /// The cheapest order of lists with these names, given the size of the intersection of any of them.
 ///
 /// Every order of up to nine lists is weighed, and more are ordered greedily. Ties go by name.
+///
+/// # Errors
+///
+/// The first error of `size_of`.
 pub fn cheapest_order(
     names: &[String],
     mut size_of: impl FnMut(&[usize]) -> Result<Estimate, Error>,
@@ -106,6 +110,25 @@ fn greedy(mut left: Vec<usize>, size_of: SizeOf<'_>) -> Result<(Vec<usize>, Vec<
 }
 
 /// The plan for the documents that hold all of `words`, from sketches of `k` entries if that is given.
+///
+/// ```
+/// use vesica_apps::index::{CorpusSettings, CorpusWriter};
+///
+/// let folder = tempfile::tempdir()?;
+/// let mut writer = CorpusWriter::create(&folder, CorpusSettings::default())?;
+/// writer.add(["green", "tea"])?;
+/// writer.add(["black", "tea"])?;
+/// writer.add(["green", "tea", "cake"])?;
+/// let corpus = writer.commit()?;
+/// let words = ["tea", "green", "black"].map(String::from);
+/// let plan = vesica_apps::plan::for_words(&corpus, &words, None, Default::default())?;
+/// assert_eq!(plan.intermediate.value, 0.0);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+///
+/// # Errors
+///
+/// [`Error::Sketch`] if `k` is out of range, and [`Error::Index`] if the corpus is damaged.
 pub fn for_words(
     corpus: &Corpus,
     words: &[String],
@@ -120,6 +143,11 @@ pub fn for_words(
 }
 
 /// The plan for the places where `words` stand one after another.
+///
+/// # Errors
+///
+/// Those of [`for_words`], and [`Error::Sketch`] if the phrase is longer than the corpus's sketches
+/// reach.
 pub fn for_phrase(
     corpus: &Corpus,
     words: &[String],

@@ -6,6 +6,16 @@ use crate::{
 };
 
 /// The weights of the clusters that a sample met.
+///
+/// The total is the sampled weight over the rate, and its variance is `(1 - rate) / rate²` times
+/// the sum of the squared weights. It assumes that each cluster is sampled independently.
+///
+/// ```
+/// let mut clusters = vesica_estimate::Clusters::default();
+/// [3, 1, 8].into_iter().for_each(|weight| clusters.add(weight));
+/// assert_eq!(clusters.total(0.5, Default::default())?.value, 24.0);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Clusters {
     sum: f64,
@@ -32,6 +42,10 @@ impl Clusters {
     ///
     /// The interval is Fay and Feuer's, from gamma distributions with the sample's mean and
     /// variance. Its upper end allows for one more cluster, as heavy as the heaviest seen.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::OutOfRange`] unless `rate` is above 0 and at most 1.
     pub fn total(&self, rate: f64, confidence: Confidence) -> Result<Estimate, Error> {
         self.total_allowing_for(1.0, rate, confidence)
     }

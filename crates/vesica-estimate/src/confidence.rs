@@ -5,6 +5,12 @@ use std::f64::consts::{PI, SQRT_2};
 use crate::{Error, error::require, solve};
 
 /// How often an interval should include the truth. The default is 95%.
+///
+/// ```
+/// let strict = vesica_estimate::Confidence::new(0.99)?;
+/// assert!((strict.z() - 2.576).abs() < 1e-3);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Confidence {
     level: f64,
@@ -13,6 +19,10 @@ pub struct Confidence {
 
 impl Confidence {
     /// A two-sided level, strictly between 0 and 1.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::OutOfRange`] for any other level.
     pub fn new(level: f64) -> Result<Self, Error> {
         require(level > 0.0 && level < 1.0, "the confidence", "between 0 and 1", level)?;
         if level == Self::default().level {

@@ -1,6 +1,15 @@
 //! A number with its interval.
 
 /// A quantity that is either exact or estimated with an interval.
+///
+/// ```
+/// use vesica_estimate::Estimate;
+///
+/// let visitors = Estimate::between(1000.0, 950.0, 1060.0);
+/// assert!(visitors.contains(1040.0));
+/// assert_eq!(visitors.to_string(), "~1000 (950 to 1060)");
+/// assert_eq!(format!("{:.1}", visitors.share_of(2000.0)), "~0.5 (0.5 to 0.5)");
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Estimate {

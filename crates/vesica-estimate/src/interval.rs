@@ -16,6 +16,20 @@ pub(crate) const SMALL_COUNT: u64 = 50;
 ///
 /// The estimate is unbiased, both for a fixed threshold and for a bottom-k sample whose rate is
 /// the first hash left out.
+///
+/// It is `kept / rate`, and assumes that hashes are independent and uniform. For bottom-k it is
+/// that of Beyer, Haas, Reinwald, Sismanis and Gemulla, "On Synopses for Distinct-Value Estimation
+/// Under Multiset Operations", SIGMOD 2007.
+///
+/// ```
+/// let size = vesica_estimate::distinct_count(50, 0.1, Default::default())?;
+/// assert_eq!(size.value, 500.0);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+///
+/// # Errors
+///
+/// [`Error::OutOfRange`] unless `rate` is above 0 and at most 1.
 pub fn distinct_count(kept: u64, rate: f64, confidence: Confidence) -> Result<Estimate, Error> {
     check_rate(rate)?;
     Ok(scale_up(kept, rate, confidence))
@@ -23,6 +37,18 @@ pub fn distinct_count(kept: u64, rate: f64, confidence: Confidence) -> Result<Es
 
 /// How many of `population` elements are marked, given `hits` marked ones among `draws` taken at
 /// random without replacement.
+///
+/// It is `hits * population / draws`, and its interval comes from the hypergeometric distribution.
+///
+/// ```
+/// let marked = vesica_estimate::marked_count(30, 100, 1000, Default::default())?;
+/// assert!(marked.value == 300.0 && marked.low > 200.0);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+///
+/// # Errors
+///
+/// [`Error::SampleExceedsSize`] unless `hits <= draws <= population`.
 pub fn marked_count(
     hits: u64,
     draws: u64,

@@ -7,6 +7,14 @@ use crate::{
 };
 
 /// What is known of a set's size.
+///
+/// ```
+/// use vesica_estimate::{Confidence, Size};
+///
+/// let size = Size::Sampled { kept: 400, rate: 0.01 }.estimate(Confidence::default())?;
+/// assert!(size.value == 40_000.0 && size.contains(42_000.0));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Size {
@@ -23,6 +31,10 @@ pub enum Size {
 
 impl Size {
     /// The size, with its interval.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::OutOfRange`] unless a sample's rate is above 0 and at most 1.
     pub fn estimate(self, confidence: Confidence) -> Result<Estimate, Error> {
         check_rate(self.own_sample().1)?;
         Ok(self.interval(confidence))

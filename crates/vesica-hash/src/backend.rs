@@ -60,6 +60,13 @@ impl Isa {
 }
 
 /// An instruction set that this CPU supports. Holding one is the proof.
+///
+/// ```
+/// use vesica_hash::{Backend, Isa};
+///
+/// assert!(Backend::new(Isa::Portable).is_some());
+/// assert!(Backend::available().any(|backend| backend == Backend::detect()));
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Backend(Isa);
 
@@ -87,6 +94,10 @@ impl Backend {
     }
 
     /// The back end that `VESICA_SIMD` forces, if it is set.
+    ///
+    /// # Errors
+    ///
+    /// [`BackendError`] if it names no back end, or one that this CPU cannot run.
     pub fn from_env() -> Result<Option<Self>, BackendError> {
         let Some(name) = std::env::var_os("VESICA_SIMD").filter(|name| !name.is_empty()) else {
             return Ok(None);
@@ -108,7 +119,7 @@ impl Backend {
         })
     }
 
-    /// The instruction set.
+    /// The instruction set that it vouches for.
     #[inline]
     pub fn isa(self) -> Isa {
         self.0

@@ -13,6 +13,14 @@ pub const DEFAULT_SEED: u64 = 9001;
 pub const HASH_LIMIT: u64 = u64::MAX >> 1;
 
 /// Maps keys to 63-bit hashes.
+///
+/// ```
+/// use vesica_hash::Hasher;
+///
+/// let hasher = Hasher::default();
+/// assert_eq!(hasher.hash_bytes(b"tea"), Hasher::murmur3(9001).hash_bytes(b"tea"));
+/// assert_ne!(hasher.hash_int(42), hasher.hash_bytes(b"42"));
+/// ```
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub struct Hasher(Function);
 
@@ -172,6 +180,10 @@ impl Hasher {
     }
 
     /// [`Hasher::hash_ints`] on a given back end.
+    ///
+    /// # Panics
+    ///
+    /// If the slices differ in length.
     pub fn hash_ints_on(&self, backend: Backend, keys: &[i64], hashes: &mut [u64]) {
         assert_eq!(keys.len(), hashes.len(), "each key needs one place for its hash");
         match self.0 {

@@ -5,6 +5,12 @@ use std::{fmt, ops::BitOr, str::FromStr};
 use crate::ParseError;
 
 /// The spellings that were folded together before hashing. Combine them with `|`.
+///
+/// ```
+/// use vesica_hash::Normalization;
+///
+/// assert_eq!("case,number".parse(), Ok(Normalization::CASE | Normalization::NUMBER));
+/// ```
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Normalization(pub(crate) u8);
 

@@ -8,6 +8,12 @@ const ROUNDS: u64 = 8;
 /// A pseudo-random one-to-one map of `0..len` onto itself, in constant memory.
 ///
 /// It is a Feistel network on the next even number of bits, repeated until the result is in range.
+///
+/// ```
+/// let shuffle = vesica_hash::Permutation::new(1000, 7);
+/// assert_eq!(shuffle.apply(3).and_then(|image| shuffle.invert(image)), Some(3));
+/// assert_eq!(shuffle.apply(1000), None);
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Permutation {
     len: u64,
@@ -25,7 +31,7 @@ impl Permutation {
         self.len
     }
 
-    /// The seed.
+    /// The seed that picked it. Two permutations are the same if their seeds and ranges are.
     pub const fn seed(&self) -> u64 {
         self.seed
     }

@@ -33,6 +33,13 @@ pub enum KeyType {
 }
 
 /// Everything that decides which hash a value gets.
+///
+/// ```
+/// use vesica_hash::{Hasher, KeyType};
+///
+/// let of_text = Hasher::default().scheme().with_keys(KeyType::Text);
+/// assert!(of_text.combine(of_text.with_keys(KeyType::Int)).is_err());
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Scheme {
@@ -79,6 +86,10 @@ impl Scheme {
     }
 
     /// The scheme of a result drawn from both, or how they differ.
+    ///
+    /// # Errors
+    ///
+    /// The first [`Mismatch`] of family, seed, normalisation or key type.
     pub fn combine(self, other: Self) -> Result<Self, Mismatch> {
         if self.family != other.family {
             Err(Mismatch::Family(self.family, other.family))

@@ -10,6 +10,14 @@ const BASE: u64 = 0x9e37_79b9_7f4a_7c15;
 /// Turns a stream of words or characters into the 63-bit hashes of its shingles.
 ///
 /// The hash is a rolling polynomial, so no shingle is ever put together.
+///
+/// ```
+/// let mut shingler = vesica_hash::Shingler::new(2.try_into()?);
+/// let mut shingles = Vec::new();
+/// shingler.extend("abab".chars().map(u64::from), &mut shingles);
+/// assert!(shingles.len() == 3 && shingles[0] == shingles[2]);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct Shingler {
     width: usize,

@@ -5,6 +5,12 @@ use std::{fmt, str::FromStr};
 use crate::{Error, ParseError};
 
 /// A limit on an index's bytes on disk, names aside.
+///
+/// ```
+/// let tenth: vesica_index::Budget = "10%".parse()?;
+/// assert_eq!(tenth.bytes_for(1000), 400);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Budget {
@@ -34,6 +40,10 @@ impl Budget {
     }
 
     /// Reads a size such as `4096`, `25KB` or `1.5GiB`.
+    ///
+    /// # Errors
+    ///
+    /// If it is not such a size, or is 0.
     pub fn parse_bytes(text: &str) -> Result<u64, ParseError> {
         let (number, unit) =
             text.split_at(text.find(|c: char| c.is_alphabetic()).unwrap_or(text.len()));

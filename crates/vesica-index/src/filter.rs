@@ -22,6 +22,11 @@ pub struct FilterShape {
 impl FilterShape {
     /// For ids in `0..universe`, with `ratio` of them to a bucket. One layer makes the single
     /// filter, and more make the recursive one, whose ratio doubles from each layer to the next.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Invalid`] unless the universe is from 1 to 2^32, the ratio is above 0, and there
+    /// are 1 to 32 layers.
     pub fn new(universe: u64, ratio: u64, layers: u32, seed: u64) -> Result<Self, Error> {
         if !(1..=1 << 32).contains(&universe) || ratio == 0 || !(1..=32).contains(&layers) {
             return Err(Error::Invalid(
@@ -34,6 +39,10 @@ impl FilterShape {
     /// The shape whose first layer has at most `bits` bits for each element of a set of `size`.
     ///
     /// From 4 bits up, few elements find their bucket taken, so each layer is a quarter of the last.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Invalid`] unless the universe is from 1 to 2^32, and there are 1 to 32 layers.
     pub fn for_size(
         universe: u64,
         size: u64,
@@ -67,6 +76,20 @@ impl FilterShape {
 }
 
 /// A set as bit sets of hash buckets, and the few ids that found their bucket taken in every layer.
+///
+/// The bound is the buckets that two filters share, in every layer, plus the ids that their
+/// remainders share. It always holds, and is tight for sets that leave most buckets empty. See
+/// Daisuke Takuma and Hiroki Yanagisawa, "Faster Upper Bounding of Intersection Sizes", SIGIR 2013.
+///
+/// ```
+/// use vesica_index::{CardinalityFilter, FilterShape};
+///
+/// let shape = FilterShape::for_size(1_000_000, 1000, 16, 2, 1)?;
+/// let a = CardinalityFilter::new(&Vec::from_iter(0..1000), shape)?;
+/// let b = CardinalityFilter::new(&Vec::from_iter(900..1900), shape)?;
+/// assert!(a.upper_bound(&b)? >= 100 && !a.may_reach(&b, 500)?);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct CardinalityFilter {
     shape: FilterShape,
@@ -77,6 +100,10 @@ pub struct CardinalityFilter {
 
 impl CardinalityFilter {
     /// The filter of some ids, which may come in any order and repeat.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Invalid`] if an id lies outside the shape's universe.
     pub fn new(ids: &[u32], shape: FilterShape) -> Result<Self, Error> {
         Self::with_buckets(ids, shape, |layer, buckets, id| shape.bucket(layer, buckets, id))
     }
@@ -116,6 +143,10 @@ impl CardinalityFilter {
     }
 
     /// A number that the size of the intersection never exceeds.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::UnlikeFilters`] if the filters have different shapes.
     pub fn upper_bound(&self, other: &Self) -> Result<u64, Error> {
         self.check(other)?;
         let buckets: u64 =
@@ -126,6 +157,10 @@ impl CardinalityFilter {
     /// Whether the bound reaches `threshold`. If not, the intersection does not either.
     ///
     /// It stops as soon as the answer is known.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::UnlikeFilters`] if the filters have different shapes.
     pub fn may_reach(&self, other: &Self, threshold: u64) -> Result<bool, Error> {
         self.check(other)?;
         let (kernels, mut bound) = (Kernels::detect(), 0);
@@ -148,6 +183,11 @@ impl CardinalityFilter {
     }
 
     /// A bound on the intersection of any number of sets.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::UnlikeFilters`] if the filters have different shapes, and [`Error::Invalid`] if
+    /// there are none.
     pub fn upper_bound_of_all(filters: &[&Self]) -> Result<u64, Error> {
         let (first, rest) = filters
             .split_first()

@@ -22,6 +22,20 @@ pub enum Variant {
 }
 
 /// Sketches of many sets, with the paper's estimator.
+///
+/// If K of the k smallest hashes of two sketches are in both, and the largest is the share U of the
+/// range, the estimate is `K / k * (k - 1) / U`. GB-KMV adds the buffered elements that both hold.
+/// See Yang Yang, Ying Zhang, Wenjie Zhang and Zengfeng Huang, "GB-KMV: An Augmented KMV Sketch for
+/// Approximate Containment Similarity Search", ICDE 2019.
+///
+/// ```
+/// use vesica_index::{Hasher, gb_kmv::{PaperIndex, Variant}};
+///
+/// let hashes = |ids: std::ops::Range<i64>| Vec::from_iter(ids.map(|id| Hasher::default().hash_int(id)));
+/// let index = PaperIndex::new(&[hashes(0..5000), hashes(9000..12_000)], Variant::GbKmv, 2000);
+/// let shared = index.intersections(&hashes(0..2000));
+/// assert!((1500.0..2500.0).contains(&shared[0]) && shared[1] == 0.0);
+/// ```
 #[derive(Clone, Debug)]
 pub struct PaperIndex {
     k: Option<usize>,

@@ -5,6 +5,15 @@ use std::str::FromStr;
 use crate::ParseError;
 
 /// A decimal as it was typed, so that 0.28 of 25 is 7 and not a little more.
+///
+/// ```
+/// use vesica_index::Threshold;
+///
+/// assert_eq!(Threshold::new(0.28)?.least_of(25), 7);
+/// assert_eq!("28%".parse::<Threshold>()?.to_string(), "0.28");
+/// assert!(Threshold::new(-1.0).is_err());
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Threshold {
     numerator: u64,

@@ -5,6 +5,13 @@ use std::{path::Path, str::FromStr};
 use crate::{Monitor, Normalization, ParseError};
 
 /// How to read. Whatever is left unset is guessed from the file.
+///
+/// ```
+/// use vesica_input::{Format, Options};
+///
+/// let options = Options::default().with_format(Format::Csv).with_delimiter(b';');
+/// assert_eq!(options.delimiter, Some(b';'));
+/// ```
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Options {

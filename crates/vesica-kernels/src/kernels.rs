@@ -11,6 +11,14 @@ use crate::{
 };
 
 /// The kernels of one back end. All back ends give the same answers.
+///
+/// ```
+/// for kernels in vesica_kernels::Kernels::available() {
+///     let mut shared = Vec::new();
+///     kernels.intersect_into(&[1_u64, 4, 9], &[4, 9, 16], &mut shared);
+///     assert_eq!(shared, [4, 9]);
+/// }
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Kernels(Backend);
 

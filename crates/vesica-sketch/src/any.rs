@@ -10,6 +10,16 @@ use crate::{
 };
 
 /// A plain, packed or counted sketch. All three can be compared with each other.
+///
+/// ```
+/// use vesica_sketch::{AnySketch, DEFAULT_SEED, Sketch};
+///
+/// let stored = Sketch::from_iter(["ada", "bo"]).to_bytes();
+/// let plain = AnySketch::from_bytes(&stored, DEFAULT_SEED)?;
+/// let packed = AnySketch::from(plain.to_packed(256)?);
+/// assert_eq!(plain.union(&packed)?.count().value, 2.0);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum AnySketch {
@@ -25,6 +35,12 @@ impl AnySketch {
     /// Reads any of the three, or compact Theta, which does not record its `theta_seed`.
     ///
     /// A sampled Theta sketch takes its number of hashes as its k.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`Kind::of`](crate::Kind::of), [`Error::WrongKind`] for another kind of sketch, and
+    /// [`Error::Damaged`] if the fields do not make one. For Theta, those of
+    /// [`Sketch::from_theta`].
     pub fn from_bytes(bytes: &[u8], theta_seed: u64) -> Result<Self, Error> {
         Ok(match Kind::of(bytes)? {
             Kind::Theta => {
@@ -119,6 +135,10 @@ impl AnySketch {
     }
 
     /// The full hashes. A packed sketch has none.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::WrongKind`] for a packed sketch.
     pub fn to_sketch(&self) -> Result<Cow<'_, Sketch>, Error> {
         match self {
             Self::Kmv(sketch) => Ok(Cow::Borrowed(sketch)),
@@ -128,6 +148,11 @@ impl AnySketch {
     }
 
     /// This sketch, packed into at most `bytes`.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::OutOfRange`] unless `bytes` is from [`PackedSketch::MIN_BYTES`] to
+    /// [`PackedSketch::MAX_BYTES`].
     pub fn to_packed(&self, bytes: usize) -> Result<PackedSketch, Error> {
         match self {
             Self::Packed(packed) => packed.with_byte_limit(bytes),
@@ -136,6 +161,10 @@ impl AnySketch {
     }
 
     /// The sketch of the union. It is packed if either is, and counted if both are.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Mismatch`] if the two hash or fold their values differently.
     pub fn union(&self, other: &Self) -> Result<Self, Error> {
         Ok(match (self, other) {
             (Self::Counted(a), Self::Counted(b)) => Self::Counted(a.multiset_union(b)?),
@@ -150,6 +179,11 @@ impl AnySketch {
     }
 
     /// The counts, region by region, of the sample that up to 64 sketches have in common.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::OutOfRange`] unless there are 1 to 64, and [`Error::Mismatch`] if they hash or fold
+    /// their values differently.
     pub fn venn_sample(sketches: &[&Self]) -> Result<VennSample, Error> {
         Self::with_samples(sketches, common::venn_sample)
     }

@@ -16,6 +16,22 @@ use crate::{
 ///
 /// An entry whose counter falls to 0 stays, since the threshold can never rise again. Deleting
 /// most of a set therefore leaves a thin sample, and the intervals show it.
+///
+/// A count is the entries above 0, over the rate. This is the AKMV synopsis of Beyer, Haas,
+/// Reinwald, Sismanis and Gemulla, "On Synopses for Distinct-Value Estimation Under Multiset
+/// Operations", SIGMOD 2007.
+///
+/// ```
+/// use vesica_sketch::{CountedSketch, Hasher};
+///
+/// let hasher = Hasher::default();
+/// let mut stock = CountedSketch::new(1024, hasher.scheme())?;
+/// stock.extend([1, 1, 2].map(|item| hasher.hash_int(item)));
+/// stock.delete(hasher.hash_int(1))?;
+/// stock.delete(hasher.hash_int(2))?;
+/// assert_eq!(stock.count().value, 1.0);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct CountedSketch {
     scheme: Scheme,
@@ -26,6 +42,10 @@ pub struct CountedSketch {
 
 impl CountedSketch {
     /// An empty multiset that keeps `k` hashes, which are made as `scheme` says.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::OutOfRange`] unless `k` is from 1 to [`MAX_K`](crate::MAX_K).
     pub fn new(k: usize, scheme: Scheme) -> Result<Self, Error> {
         check_k(k)?;
         Ok(Self { scheme, k, threshold: HASH_LIMIT, counters: BTreeMap::new() })
@@ -45,6 +65,10 @@ impl CountedSketch {
     ///
     /// If the sample shows that there is none, nothing changes and that is an error. For a value
     /// outside the sample it cannot be told.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::NeverAdded`] if the sample shows that there is no copy.
     #[inline]
     pub fn delete(&mut self, hash: u64) -> Result<(), Error> {
         if hash < self.threshold {
@@ -58,22 +82,38 @@ impl CountedSketch {
     }
 
     /// Every copy in either: the counters add.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Mismatch`] if the two hash or fold their values differently.
     pub fn multiset_union(&self, other: &Self) -> Result<Self, Error> {
         self.combine(other, u64::saturating_add)
     }
 
     /// The copies in both: the smaller counter.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Mismatch`] if the two hash or fold their values differently.
     pub fn multiset_intersection(&self, other: &Self) -> Result<Self, Error> {
         self.combine(other, u64::min)
     }
 
     /// The copies left when those of `other` are taken away. A value with more copies here stays,
     /// which it would not in [`Sketch::difference`].
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Mismatch`] if the two hash or fold their values differently.
     pub fn multiset_difference(&self, other: &Self) -> Result<Self, Error> {
         self.combine(other, u64::saturating_sub)
     }
 
     /// A copy that keeps at most `k` hashes.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::OutOfRange`] unless `k` is from 1 to [`MAX_K`](crate::MAX_K).
     pub fn with_k(&self, k: usize) -> Result<Self, Error> {
         check_k(k)?;
         let mut sketch = Self { k, ..self.clone() };
@@ -92,6 +132,7 @@ impl CountedSketch {
     }
 
     /// The plain sketch of the values present.
+    #[expect(clippy::missing_panics_doc, reason = "the counters keep a sketch's invariants")]
     pub fn to_sketch(&self) -> Sketch {
         let present = self.counters().filter(|&(_, copies)| copies > 0).map(|(hash, _)| hash);
         let sketch = Sketch::from_hashes(self.scheme, self.threshold, present.collect());
@@ -139,6 +180,11 @@ impl CountedSketch {
     }
 
     /// Reads and checks what [`CountedSketch::to_bytes`] wrote.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`Kind::of`](crate::Kind::of), [`Error::WrongKind`] for another kind of sketch, and
+    /// [`Error::Damaged`] if the fields do not make one.
     pub fn from_bytes(bytes: &[u8]) -> Result<Self, Error> {
         let Unsealed { scheme, mut body, .. } = unseal(bytes, Kind::Counted)?;
         let (threshold, k, count) = (body.u64()?, body.usize()?, body.u64()?);

@@ -2,6 +2,11 @@
 //!
 //! The magic, the version's place and the checksum are the same in every version, so that a newer
 //! file can be told from a damaged one.
+//!
+//! ```text
+//! 0       8         10     11   13     21       22         23      24            end - 4
+//! | magic | version | kind | 00 | seed | family | key type | folds | the body ... | CRC-32 |
+//! ```
 
 use std::fmt;
 
@@ -92,11 +97,21 @@ impl Kind {
     }
 
     /// The kind of sketch in `bytes`.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::NotASketch`] or [`Error::OtherFamily`] if the bytes are in no format that is read
+    /// here, [`Error::Damaged`] if they were cut or changed, and [`Error::NewerVersion`] or
+    /// [`Error::FromLaterRelease`] if a later release wrote them.
     pub fn of(bytes: &[u8]) -> Result<Self, Error> {
         if theta::is_theta(bytes) { Ok(Self::Theta) } else { Ok(open(bytes)?.0) }
     }
 
     /// The format version of the sketch in `bytes`, by its own format's numbering.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`Kind::of`].
     pub fn version_of(bytes: &[u8]) -> Result<u16, Error> {
         match Self::of(bytes)? {
             Self::Theta => Ok(bytes[1].into()),

@@ -10,6 +10,19 @@ use crate::{Error, error::check_range};
 ///
 /// Sketches of different lengths compare freely: together they give a complete sample of the ids
 /// up to where the first of them runs out.
+///
+/// This is the sketch of Ping Li and Kenneth W. Church, "A Sketch Algorithm for Estimating Two-Way
+/// and Multi-Way Associations", Computational Linguistics 33(3), 2007.
+///
+/// ```
+/// use vesica_sketch::{Permutation, PostingsSketch};
+///
+/// let shuffle = Permutation::new(100_000, 1);
+/// let evens = PostingsSketch::new((0..100_000).step_by(2), 500, shuffle)?;
+/// let tens = PostingsSketch::new((0..100_000).step_by(10), 500, shuffle)?;
+/// assert!(evens.two_way(&tens)?.estimate(Default::default()).contains(10_000.0));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct PostingsSketch {
     front: Vec<u64>,
@@ -19,6 +32,10 @@ pub struct PostingsSketch {
 
 impl PostingsSketch {
     /// Keeps the `k` ids that come first under `permutation`. They may come in any order, and repeat.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::OutOfRange`] if an id lies outside the permutation's range.
     pub fn new(
         ids: impl IntoIterator<Item = u64>,
         k: usize,
@@ -43,6 +60,11 @@ impl PostingsSketch {
     }
 
     /// The front of a list of `margin` ids that are already permuted. It must ascend.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::NotAscending`] if it does not, and [`Error::OutOfRange`] if the front or the margin
+    /// does not fit that range.
     pub fn from_front(
         front: Vec<u64>,
         margin: u64,
@@ -77,6 +99,10 @@ impl PostingsSketch {
     }
 
     /// The sample contingency table of two sets.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Unlike`] if the sketches have different permutations.
     pub fn two_way(&self, other: &Self) -> Result<TwoWay, Error> {
         let sampled = Self::sample_size(&[self, other])?;
         let (a, b) = (self.below(sampled), other.below(sampled));
@@ -87,6 +113,11 @@ impl PostingsSketch {
     }
 
     /// The sample contingency table of up to [`MAX_WAYS`] sets.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Unlike`] if the sketches have different permutations, and [`Error::OutOfRange`] if
+    /// there are none, or too many.
     pub fn multi_way(sketches: &[&Self]) -> Result<MultiWay, Error> {
         check_range("the number of sets", sketches.len() as u64, 1, MAX_WAYS as u64)?;
         let (sampled, mut cells) = (Self::sample_size(sketches)?, vec![0; 1 << sketches.len()]);
@@ -100,6 +131,10 @@ impl PostingsSketch {
     }
 
     /// How many of the first permuted ids every one of the sketches knows about: the paper's D_s.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Unlike`] if the sketches have different permutations.
     pub fn sample_size(sketches: &[&Self]) -> Result<u64, Error> {
         if sketches.windows(2).any(|pair| pair[0].permutation != pair[1].permutation) {
             return Err(Error::Unlike("permutations"));

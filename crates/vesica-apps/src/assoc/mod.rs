@@ -82,6 +82,26 @@ pub struct Association {
 }
 
 /// How `words` go together: exactly if the corpus is whole, or from sketches of `k` entries.
+///
+/// ```
+/// use vesica_apps::index::{CorpusSettings, CorpusWriter};
+///
+/// let folder = tempfile::tempdir()?;
+/// let mut writer = CorpusWriter::create(&folder, CorpusSettings::default())?;
+/// writer.add(["green", "tea"])?;
+/// writer.add(["black", "tea"])?;
+/// writer.add(["green", "tea", "cake"])?;
+/// let corpus = writer.commit()?;
+/// let words = ["green", "tea"].map(String::from);
+/// let found = vesica_apps::assoc::associate(&corpus, &words, None, Default::default())?;
+/// assert_eq!(found.together.value, 2.0);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+///
+/// # Errors
+///
+/// [`Error::Invalid`] if there are too few words, [`Error::Sketch`] if `k` is out of range, and
+/// [`Error::Index`] if the corpus is damaged.
 pub fn associate(
     corpus: &Corpus,
     words: &[String],
@@ -151,6 +171,11 @@ pub(crate) fn sketch_of(
 }
 
 /// The documents that lie in every one of the lists.
+///
+/// # Errors
+///
+/// [`Error::Invalid`] if there is no list, and [`Error::Sketch`] if they have different
+/// permutations.
 pub fn together(sketches: &[&PostingsSketch], confidence: Confidence) -> Result<Estimate, Error> {
     let rarest = sketches
         .iter()

@@ -189,6 +189,7 @@ impl<'a> Group<'a> {
     }
 
     /// Its sketch.
+    #[expect(clippy::missing_panics_doc, reason = "every sample keeps a sketch's invariants")]
     pub fn sketch(self) -> Cow<'a, AnySketch> {
         match &self.groups.samples {
             Samples::Sketches(sketches) => Cow::Borrowed(&sketches[self.number].1),

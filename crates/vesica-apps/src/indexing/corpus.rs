@@ -8,6 +8,11 @@ use crate::Error;
 
 /// Adds the documents of some files, on all cores, and returns the errors of those that could not
 /// be read. `sets` says whether a document is a line or a file.
+///
+/// # Errors
+///
+/// [`Error::Invalid`] if the sets are columns, and [`Error::Index`] if the text passes the format's
+/// limit.
 pub fn add_documents(
     writer: &mut CorpusWriter,
     files: &[Source],

@@ -72,6 +72,11 @@ pub fn check_reading(
 }
 
 /// A reader that splits, folds and hashes as an index's did. `hasher` is needed for a keyed hash.
+///
+/// # Errors
+///
+/// [`Error::Invalid`] if the index has a keyed hash and no hasher is given, and [`Error::Sketch`]
+/// if that is not the index's.
 pub fn reader_for(
     settings: &SetSettings,
     options: &Options,

@@ -18,6 +18,10 @@ const WIDEST_PADDING: usize = 12;
 
 /// The hash of one of a query's values. It is not split, but against an index of words it is
 /// lower-cased as they were.
+///
+/// # Errors
+///
+/// If the index's keys are integers, and the value is not one.
 pub fn hash_query_value(
     settings: &SetSettings,
     reader: &SetReader,
@@ -31,6 +35,11 @@ pub fn hash_query_value(
 }
 
 /// The query for a file's values, or for saved sketches.
+///
+/// # Errors
+///
+/// [`Error::Input`] if the file cannot be read, and an error that names it if its sketches cannot
+/// be used.
 pub fn read_query(
     settings: &SetSettings,
     reader: &SetReader,

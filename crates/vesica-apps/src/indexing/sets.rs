@@ -8,6 +8,10 @@ use super::labels::mark_values;
 use crate::Error;
 
 /// Adds the sets of some files, on all cores, and returns the errors of those that could not be read.
+///
+/// # Errors
+///
+/// [`Error::Index`] if two sets have one name, or the writer cannot spill.
 pub fn add_sets(
     writer: &mut SetWriter,
     files: &[Source],

@@ -109,6 +109,11 @@ type Families<'a, B> = &'a mut dyn FnMut(&[u32], &[u32], u64) -> ControlFlow<B>;
 
 impl Miner {
     /// Items are small numbers, such as places in a list of names. They may repeat within a basket.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Invalid`] if the support is 0 or above 100%, there are 2^32 baskets, or the items
+    /// are numbered far more sparsely than they occur.
     pub fn new(baskets: &[impl AsRef<[u32]>], support: Support) -> Result<Self, Error> {
         let len = u32::try_from(baskets.len())
             .map_err(|_| Error::Invalid("the limit of 2^32 baskets is passed"))?;
@@ -219,6 +224,10 @@ impl Miner {
     }
 
     /// Streams each frequent, non-empty itemset with its support, until `visit` fails.
+    ///
+    /// # Errors
+    ///
+    /// The first error of `visit`.
     pub fn for_each<E>(
         &self,
         mut visit: impl FnMut(&[u32], u64) -> Result<(), E>,
@@ -228,6 +237,10 @@ impl Miner {
 
     /// The number of frequent, non-empty itemsets. Those that differ only in items which every one
     /// of their baskets holds are counted without being listed.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Invalid`] if the number does not fit 128 bits.
     pub fn count(&self) -> Result<u128, Error> {
         let mut total = 0_u128;
         let flow = self.mine(&mut |given, optional, _| {

@@ -33,6 +33,20 @@ struct Splitter<'a, F> {
 
 impl Miner {
     /// Streams the rules whose confidence reaches `min_confidence`, until `visit` fails.
+    ///
+    /// ```
+    /// use vesica_apps::itemsets::{Miner, Support};
+    ///
+    /// let miner = Miner::new(&[&[0, 1][..], &[0, 1], &[0]], Support::Count(2))?;
+    /// let mut sure = Vec::new();
+    /// miner.for_each_rule(Some(1.into()), |rule| Ok::<(), String>(sure.push(rule.antecedent)))?;
+    /// assert_eq!(sure, [[1]]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// The first error of `visit`.
     pub fn for_each_rule<E>(
         &self,
         min_confidence: Option<Threshold>,

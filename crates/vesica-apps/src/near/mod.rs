@@ -61,6 +61,15 @@ impl Sampling {
 }
 
 /// Two sets of positions, ready to have their pairs counted at any gaps.
+///
+/// ```
+/// use vesica_apps::{near::Near, sketch::gapped::{Gaps, Positions}};
+///
+/// let sets = [Positions::from_iter([1, 3, 4, 7]), Positions::from_iter([2, 5, 6, 8])];
+/// let near = Near::of_positions(sets, 7, None)?;
+/// assert_eq!(near.pairs(Gaps::point(1), Default::default())?.value, 3.0);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct Near(Kind);
 
@@ -80,6 +89,10 @@ enum Kind {
 
 impl Near {
     /// Exact, unless `sampling` asks for sketches, which then answer gaps up to `max_gap`.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`GapSketch::new`].
     pub fn of_positions(
         [a, b]: [Positions; 2],
         max_gap: u64,
@@ -94,6 +107,11 @@ impl Near {
     }
 
     /// Two words of a corpus. A word that it lacks has no positions.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`GapSketch::new`], and [`Error::Index`] if the corpus is damaged, or keeps only
+    /// sketches and others are asked for.
     #[cfg(feature = "store")]
     pub fn of_words(
         corpus: &Corpus,
@@ -120,6 +138,10 @@ impl Near {
     }
 
     /// The pairs whose `b - a` is among `gaps`.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Sketch`] if a gap is past the limit of the sketches.
     pub fn pairs(&self, gaps: Gaps, confidence: Confidence) -> Result<Estimate, Error> {
         Ok(match &self.0 {
             Kind::Exact([a, b]) => Estimate::exact(a.pairs(b, gaps) as f64),
@@ -141,6 +163,10 @@ impl Near {
     }
 
     /// The pairs at each gap, or in each of at most `max_bins` equal ranges if there are more gaps.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`Near::pairs`].
     pub fn histogram(
         &self,
         gaps: Gaps,

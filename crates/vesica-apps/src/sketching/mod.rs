@@ -92,6 +92,10 @@ impl Sketching {
     /// Sketches each input, on all cores. The results can be combined with each other.
     ///
     /// Every note goes to the options' monitor as text. [`Sketching::read`] returns them typed.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`Sketching::read`].
     pub fn sketch(&self, inputs: &[Location]) -> Result<Vec<SketchedSet>, Error> {
         let Noted { result, notes } = self.read(inputs)?;
         notes.iter().for_each(|note| self.options.monitor.note(note.to_string()));
@@ -249,6 +253,10 @@ pub fn scheme_of(reader: &SetReader) -> Scheme {
 }
 
 /// An empty builder for the hashes that `reader` makes.
+///
+/// # Errors
+///
+/// [`Error::Sketch`] if the k or the rate is out of range.
 pub fn builder_for(reader: &SetReader, keep: Keep) -> Result<Builder, Error> {
     let builder = if let Keep::Smallest(k) = keep { Builder::new(k)? } else { Builder::exact() };
     Ok(builder.hasher(reader.hasher).keys(reader.keys).normalization(reader.options.normalization))

@@ -47,6 +47,10 @@ fn sum(blank: CountedSketch, parts: &[CountedSketch]) -> Result<CountedSketch, E
 }
 
 /// The counted sketch of a file's values, with every copy of each.
+///
+/// # Errors
+///
+/// [`Error::Sketch`] if `k` is out of range, and [`Error::Input`] if the file cannot be read.
 pub fn count_copies(
     records: Records,
     reader: &SetReader,
@@ -65,6 +69,11 @@ pub fn count_copies(
 /// `sketch` without one copy of each of a file's values.
 ///
 /// A value that the sample shows was never added is an error, with its line.
+///
+/// # Errors
+///
+/// [`Error::Input`] if the file cannot be read or has such a value, and [`Error::Sketch`] if the
+/// reader hashes otherwise than the sketch.
 pub fn delete_copies(
     mut sketch: CountedSketch,
     records: Records,

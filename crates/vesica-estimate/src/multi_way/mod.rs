@@ -18,6 +18,20 @@ use crate::{
 pub const MAX_WAYS: usize = 12;
 
 /// A sample contingency table for up to [`MAX_WAYS`] sets of known sizes.
+///
+/// The estimate is the table that makes the sample likeliest, among those whose cells add up to
+/// each margin and to the universe. It assumes that the sample is drawn at random. See Ping Li and
+/// Kenneth W. Church, "A Sketch Algorithm for Estimating Two-Way and Multi-Way Associations",
+/// Computational Linguistics 33(3), 2007.
+///
+/// ```
+/// // Bit i of a cell's place says that it lies in set i.
+/// let sample = vesica_estimate::MultiWay::new(&[60, 10, 10, 4, 10, 2, 2, 2], &[180, 180, 160], 1000)?;
+/// let table = sample.solve()?;
+/// assert!((table.in_all(0b001) - 180.0).abs() < 1e-3);
+/// assert!(sample.intersection(Default::default())?.contains(20.0));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Debug, PartialEq)]
 pub struct MultiWay {
     cells: Vec<f64>,
@@ -37,6 +51,12 @@ pub struct Table {
 
 impl MultiWay {
     /// A sample of a known universe. `cells[0]` counts the sampled elements outside every set.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::OutOfRange`] unless there are 1 to [`MAX_WAYS`] margins and a cell for each pattern
+    /// of them, [`Error::SampleExceedsSize`] if a set's cells pass its margin, and
+    /// [`Error::UniverseTooSmall`] if the sets cannot fit in it.
     pub fn new(cells: &[u64], margins: &[u64], universe: u64) -> Result<Self, Error> {
         let sampled = Self::check(cells, margins)?;
         let total = cells.iter().fold(0_u64, |total, &cell| total.saturating_add(cell));
@@ -54,6 +74,12 @@ impl MultiWay {
 
     /// A sample that took each element with chance `rate`, from a universe of unknown size.
     /// `cells[0]` is ignored.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::OutOfRange`] unless there are 1 to [`MAX_WAYS`] margins and a cell for each pattern
+    /// of them and `rate` is above 0 and at most 1. [`Error::SampleExceedsSize`] or
+    /// [`Error::IncompleteSample`] if the counts do not fit the sizes.
     pub fn at_rate(cells: &[u64], margins: &[u64], rate: f64) -> Result<Self, Error> {
         check_rate(rate)?;
         for (sample, &size) in Self::check(cells, margins)?.into_iter().zip(margins) {
@@ -95,6 +121,10 @@ impl MultiWay {
     }
 
     /// The table that makes the sample likeliest among those with the right margins.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::NoConvergence`] if Newton's method fails.
     pub fn solve(&self) -> Result<Table, Error> {
         let constraints = Constraints::new(&self.margins, self.universe);
         let cells = if self.rate >= 1.0 {
@@ -106,6 +136,10 @@ impl MultiWay {
     }
 
     /// The elements that lie in every set, by maximum likelihood, with an interval.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`MultiWay::solve`].
     pub fn intersection(&self, confidence: Confidence) -> Result<Estimate, Error> {
         let all = self.cells.len() - 1;
         let (hits, ways) = (self.cells[all], self.margins.len());

@@ -44,6 +44,22 @@ impl Estimator {
 }
 
 /// The counts of a sample that took each element of two sets with the same chance.
+///
+/// With `c` shared, and `a` and `b` in one set alone, the plain estimate is `c / rate`. With known
+/// sizes `A` and `B`, the likeliest intersection `x` about solves `c / x = a / (A - x) + b / (B -
+/// x) - rate`, as in Ping Li and Kenneth W. Church, "A Sketch Algorithm for Estimating Two-Way and
+/// Multi-Way Associations", Computational Linguistics 33(3), 2007. Both assume that one hash
+/// samples both sets, and treats each element independently.
+///
+/// ```
+/// use vesica_estimate::{Confidence, Estimator, PairSample, Size};
+///
+/// let sample = PairSample::new(90, [410, 10], 0.01, [Size::Known(50_000), Size::Known(10_000)])?;
+/// let plain = sample.intersection(Estimator::Plain, Confidence::default());
+/// let likeliest = sample.intersection(Estimator::MaximumLikelihood, Confidence::default());
+/// assert!(likeliest.high - likeliest.low < plain.high - plain.low);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct PairSample {
     both: u64,
@@ -54,6 +70,13 @@ pub struct PairSample {
 }
 
 /// How much two sets overlap.
+///
+/// ```
+/// use vesica_estimate::{Estimate, Overlap};
+///
+/// let overlap = Overlap::of_known_sizes([40.0, 20.0].map(Estimate::exact), Estimate::exact(10.0));
+/// assert_eq!(overlap.to_string(), "intersection 10, union 50, Jaccard 0.2");
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Overlap {
@@ -72,6 +95,11 @@ pub struct Overlap {
 
 impl PairSample {
     /// A sample at `rate` with `both` shared elements, and `only[i]` in set `i` alone.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::OutOfRange`] unless `rate` is above 0 and at most 1. [`Error::SampleExceedsSize`]
+    /// or [`Error::IncompleteSample`] if the counts do not fit the sizes.
     pub fn new(both: u64, only: [u64; 2], rate: f64, sizes: [Size; 2]) -> Result<Self, Error> {
         check_rate(rate)?;
         for (size, only) in sizes.iter().zip(only) {
@@ -84,6 +112,10 @@ impl PairSample {
     }
 
     /// Adds that both sets lie in a universe of this many elements, which can force an overlap.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::UniverseTooSmall`] if the sets cannot fit in it.
     pub fn in_universe(self, universe: u64) -> Result<Self, Error> {
         let needed = (0..2).map(|i| self.sizes[i].own_sample().0.saturating_add(self.only[1 - i]));
         check_universe(needed.max().unwrap_or(0), universe)?;

@@ -5,6 +5,15 @@ use std::collections::{BTreeMap, VecDeque};
 use crate::{Error, error::require, estimate::ratio};
 
 /// A total of entries, and limits on each set's part. No set gets more entries than elements.
+///
+/// The equations are those of Ping Li and Kenneth W. Church, "A Sketch Algorithm for Estimating
+/// Two-Way and Multi-Way Associations", Computational Linguistics 33(3), 2007.
+///
+/// ```
+/// let allowance = vesica_estimate::sizing::Allowance::new(300, 10, 1000)?;
+/// assert_eq!(allowance.proportional(&[1000, 2000])?, [100, 200]);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Allowance {
     total: u64,
@@ -14,12 +23,20 @@ pub struct Allowance {
 
 impl Allowance {
     /// `total` entries, of which each set gets from `least` to `most`.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::OutOfRange`] if `least` is above `most`.
     pub fn new(total: u64, least: u64, most: u64) -> Result<Self, Error> {
         require(least <= most, "the lower limit", "at most the upper", least as f64)?;
         Ok(Self { total, least, most })
     }
 
     /// One sampling rate for all, as far as the limits allow (Li and Church's equation 45).
+    ///
+    /// # Errors
+    ///
+    /// [`Error::BudgetTooSmall`] if the total cannot give every set its least part.
     pub fn proportional(&self, sizes: &[u64]) -> Result<Vec<u64>, Error> {
         self.share(sizes, [0.0, 1.0], |groups, rate| {
             groups.iter().map(|group| rate.clamp(group.low, group.high)).collect()
@@ -30,6 +47,10 @@ impl Allowance {
     ///
     /// A pair is compared at the lower of its two rates, so whatever the other keeps beyond that
     /// is waste.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::BudgetTooSmall`] if the total cannot give every set its least part.
     pub fn least_waste(&self, sizes: &[u64]) -> Result<Vec<u64>, Error> {
         let reach = sizes.len() as f64 + sizes.iter().map(|&size| size as f64).sum::<f64>();
         self.share(sizes, [-reach, reach], rates_at_price)

@@ -18,6 +18,18 @@ use crate::{
 
 /// The sampling rate at which the estimate of an intersection of `shared` elements has the
 /// coefficient of variation `cv`, when the sets' sizes are known.
+///
+/// ```
+/// let rate = vesica_estimate::sizing::sampling_rate(10_000, [1_000_000; 2], None, 0.1)?;
+/// assert!((0.009..0.011).contains(&rate));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+///
+/// # Errors
+///
+/// [`Error::OutOfRange`] unless `cv` and `shared` are above 0, [`Error::SampleExceedsSize`] if
+/// `shared` is above a margin, and [`Error::UniverseTooSmall`] if the sets cannot fit in the
+/// universe.
 pub fn sampling_rate(
     shared: u64,
     margins: [u64; 2],
@@ -37,6 +49,10 @@ pub fn sampling_rate(
 
 /// A bound on the chance that any of `comparisons` estimates is off by more than the share
 /// `error`, if each is near normal with the coefficient of variation `cv`.
+///
+/// # Errors
+///
+/// [`Error::OutOfRange`] unless `cv` and `error` are above 0.
 pub fn tail_bound(cv: f64, error: f64, comparisons: u64) -> Result<f64, Error> {
     check_positive("the coefficient of variation", cv)?;
     check_positive("the error", error)?;
@@ -44,6 +60,10 @@ pub fn tail_bound(cv: f64, error: f64, comparisons: u64) -> Result<f64, Error> {
 }
 
 /// The largest coefficient of variation at which [`tail_bound`] is no more than `risk`.
+///
+/// # Errors
+///
+/// [`Error::OutOfRange`] if an argument is 0, negative or not finite, or `risk` is 1 or more.
 pub fn largest_cv(error: f64, risk: f64, comparisons: u64) -> Result<f64, Error> {
     check_positive("the error", error)?;
     check_positive("the number of comparisons", comparisons as f64)?;
@@ -52,6 +72,10 @@ pub fn largest_cv(error: f64, risk: f64, comparisons: u64) -> Result<f64, Error>
 }
 
 /// The mean absolute relative error of a large set's count, from a sketch that keeps `k` hashes.
+///
+/// # Errors
+///
+/// [`Error::OutOfRange`] if `k` is below 2.
 pub fn kmv_error(k: u64) -> Result<f64, Error> {
     require(k >= 2, "k", "at least 2", k as f64)?;
     // The papers' k is one higher, since they count the hash that sets the threshold.
@@ -60,6 +84,17 @@ pub fn kmv_error(k: u64) -> Result<f64, Error> {
 
 /// The k at which an estimate has the coefficient of variation `cv`, if it concerns the part
 /// `share` of the largest set. For a plain count, `share` is 1.
+///
+/// It is `1 / (cv² share) + 1`.
+///
+/// ```
+/// assert_eq!(vesica_estimate::sizing::kmv_size(0.125, 1.0)?, 65);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+///
+/// # Errors
+///
+/// [`Error::OutOfRange`] if an argument is 0, negative or not finite, or `share` is above 1.
 pub fn kmv_size(cv: f64, share: f64) -> Result<u64, Error> {
     check_positive("the coefficient of variation", cv)?;
     require(share > 0.0 && share <= 1.0, "the share", "above 0 and at most 1", share)?;
@@ -71,6 +106,21 @@ pub fn kmv_size(cv: f64, share: f64) -> Result<u64, Error> {
 ///
 /// `elements` is the size of the larger set. `max_gap` is the sketches' N for a range of gaps, and
 /// 1 for a single gap.
+///
+/// It is `(elements + 2) max_gap / pairs * (2 + error) / error² * ln(4 / risk)`. See Chen Chen,
+/// Jianbin Qin and Wei Wang, "On Gapped Set Intersection Size Estimation", CIKM 2015,
+/// <https://doi.org/10.1145/2806416.2806438>.
+///
+/// ```
+/// use vesica_estimate::sizing::gapped_size;
+///
+/// assert!(gapped_size(1000, 1, 500, 0.1, 0.05)? < gapped_size(1000, 1, 50, 0.1, 0.05)?);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+///
+/// # Errors
+///
+/// [`Error::OutOfRange`] unless `error` and `pairs` are above 0, and `risk` is between 0 and 1.
 pub fn gapped_size(
     elements: u64,
     max_gap: u64,

@@ -19,6 +19,11 @@ const NORMAL_SPREAD: f64 = 100.0;
 ///
 /// The variance formula falls short where a part of the table expects few samples. There this sums
 /// over the likely samples instead, which takes some milliseconds.
+///
+/// # Errors
+///
+/// [`Error::SampleExceedsSize`] if `shared` is above a margin, and [`Error::UniverseTooSmall`] if
+/// the sets cannot fit in the universe.
 pub fn standard_error(
     shared: u64,
     margins: [u64; 2],

@@ -4,6 +4,13 @@ use super::table;
 use crate::{Estimate, estimate::ratio};
 
 /// How strongly two sets go together.
+///
+/// ```
+/// use vesica_estimate::{Estimate, Measures};
+///
+/// let measures = Measures::new(Estimate::exact(10.0), [40.0, 10.0], 1000.0);
+/// assert_eq!((measures.jaccard.value, measures.cosine.value), (0.25, 0.5));
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Measures {

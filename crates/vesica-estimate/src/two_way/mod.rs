@@ -13,6 +13,19 @@ use crate::{
 };
 
 /// A sample contingency table for two sets, with the sets' sizes and the universe's.
+///
+/// An intersection `x` fixes the whole table: `x`, `A - x`, `B - x` and `D - A - B + x`. The
+/// estimate is the `x` that maximises the product, over the four cells, of the ways to choose the
+/// sampled count from the whole one. It assumes a sample of the universe drawn at random without
+/// replacement. See Ping Li and Kenneth W. Church, "A Sketch Algorithm for Estimating Two-Way and
+/// Multi-Way Associations", Computational Linguistics 33(3), 2007.
+///
+/// ```
+/// let table = vesica_estimate::TwoWay::new([20, 40, 40, 800], [100, 100], 1000)?;
+/// assert_eq!(table.without_replacement(), 51.0);
+/// assert_eq!(table.independence(), 10.0);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct TwoWay {
     /// In both, in the first alone, in the second alone, in neither.
@@ -24,6 +37,11 @@ pub struct TwoWay {
 impl TwoWay {
     /// `cells` counts the sampled elements in both sets, the first alone, the second alone and
     /// neither.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::SampleExceedsSize`] if a set's cells pass its margin, and
+    /// [`Error::UniverseTooSmall`] if the sets and the last cell cannot fit in the universe.
     pub fn new(cells: [u64; 4], margins: [u64; 2], universe: u64) -> Result<Self, Error> {
         let [both, first, second, neither] = cells;
         check_sample(both.saturating_add(first), margins[0])?;
@@ -156,6 +174,13 @@ pub(crate) fn harmonic(table: [f64; 4]) -> f64 {
 ///
 /// It looks only at the k smallest ids of the union, k being the length of the shorter front, and
 /// so wastes about half of the sample. The fronts must ascend.
+///
+/// It is the share of those k that both fronts hold. See Andrei Broder, "On the Resemblance and
+/// Containment of Documents", 1997.
+///
+/// ```
+/// assert_eq!(vesica_estimate::broder_resemblance(&[1, 2, 5, 9], &[2, 3, 5, 8]), 0.5);
+/// ```
 pub fn broder_resemblance(a: &[u64], b: &[u64]) -> f64 {
     let (k, mut i, mut j, mut shared) = (a.len().min(b.len()), 0, 0, 0);
     for _ in 0..k {

@@ -23,6 +23,19 @@ pub const MAX_VENN_SETS: usize = 64;
 
 /// The counts of a common sample, by region. Bit `i` of a region's pattern says that it lies in
 /// set `i`.
+///
+/// Each region's count is taken as binomial in its size and the rate. The fit finds the sizes of
+/// the regions that make all counts likeliest, among those that add up to each known size.
+///
+/// ```
+/// use vesica_estimate::{Estimator, Size, VennSample};
+///
+/// let sizes = vec![Size::Known(5000), Size::Sampled { kept: 30, rate: 0.01 }];
+/// let sample = VennSample::new([(0b01, 40), (0b10, 20), (0b11, 10)], 0.01, sizes)?;
+/// let fit = sample.fit(Estimator::default(), Default::default())?;
+/// assert!(fit.count(|pattern| pattern == 0b01).contains(4000.0));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Debug, PartialEq)]
 pub struct VennSample {
     regions: BTreeMap<u64, u64>,
@@ -71,6 +84,12 @@ fn all_of(ways: usize) -> u64 {
 
 impl VennSample {
     /// A sample at `rate`, as pairs of a pattern and its count.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::OutOfRange`] if the rate, the number of sets or a pattern is out of range.
+    /// [`Error::SampleExceedsSize`] or [`Error::IncompleteSample`] if the counts do not fit the
+    /// sizes.
     pub fn new(
         regions: impl IntoIterator<Item = (u64, u64)>,
         rate: f64,
@@ -85,6 +104,10 @@ impl VennSample {
     /// A sample of short codes, in which any two different elements share a code with this `chance`.
     ///
     /// The expected collisions are undone, and their spread widens every interval.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`VennSample::new`], and [`Error::OutOfRange`] unless `chance` is from 0 to 1.
     pub fn with_collisions(
         regions: impl IntoIterator<Item = (u64, u64)>,
         rate: f64,
@@ -169,6 +192,10 @@ impl VennSample {
     }
 
     /// Adds that all the sets lie in a universe of this many elements, which can force an overlap.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::UniverseTooSmall`] if the sets cannot fit in it.
     pub fn in_universe(self, universe: u64) -> Result<Self, Error> {
         let total = self.sampled(|_| true);
         let needed =

@@ -72,6 +72,20 @@ impl Default for CorpusSettings {
 pub struct Term(u32);
 
 /// An open corpus. Opening one reads almost nothing.
+///
+/// ```
+/// use vesica_index::{CorpusSettings, CorpusWriter};
+///
+/// let folder = tempfile::tempdir()?;
+/// let mut writer = CorpusWriter::create(&folder, CorpusSettings::default())?;
+/// writer.add(["green", "tea"])?;
+/// writer.add(["black", "tea"])?;
+/// writer.add(["green", "tea", "cake"])?;
+/// let corpus = writer.commit()?;
+/// let green = corpus.term("green")?.unwrap();
+/// assert_eq!((corpus.documents(), corpus.frequency(green)?), (3, 2));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Debug)]
 pub struct Corpus {
     file: Segment,
@@ -85,6 +99,12 @@ impl Corpus {
     pub const MAX_DOCUMENT_WORDS: u32 = (1 << 31) - 1;
 
     /// Opens the corpus in a folder.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::NotAnIndex`] or [`Error::WrongKind`] if the folder holds something else,
+    /// [`Error::Damaged`] if a file was cut or changed, [`Error::NewerVersion`] or
+    /// [`Error::FromLaterRelease`] if a later release wrote it, and [`Error::Io`].
     pub fn open(folder: impl AsRef<Path>) -> Result<Self, Error> {
         let Snapshot { manifest, mut segments, bytes } =
             Snapshot::open(folder.as_ref(), IndexKind::Corpus)?;
@@ -146,32 +166,56 @@ impl Corpus {
     }
 
     /// Checks every byte against its checksum.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Damaged`] if one does not match.
     pub fn verify(&self) -> Result<(), Error> {
         self.file.verify()
     }
 
     /// The term that is spelled exactly so.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Damaged`] if a page that is read fails its checksum.
     pub fn term(&self, word: impl AsRef<[u8]>) -> Result<Option<Term>, Error> {
         Ok(self.names().find(word.as_ref())?.map(Term))
     }
 
     /// A term's spelling.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Damaged`] if a page that is read fails its checksum.
     pub fn name(&self, term: Term) -> Result<&[u8], Error> {
         self.names().get(term.0)
     }
 
     /// The number of documents that hold a term.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Damaged`] if a page that is read fails its checksum.
     #[inline]
     pub fn frequency(&self, term: Term) -> Result<u64, Error> {
         self.part(Part::Frequencies).get::<u32>(term.0).map(u64::from)
     }
 
     /// The number of times that a term occurs.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Damaged`] if a page that is read fails its checksum.
     pub fn occurrences(&self, term: Term) -> Result<u64, Error> {
         self.part(Part::Occurrences).get::<u32>(term.0).map(u64::from)
     }
 
     /// The first `k` permuted ids of a term's documents, or as many as the corpus keeps.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Damaged`] if a page that is read fails its checksum.
     pub fn postings(&self, term: Term, k: usize) -> Result<PostingsSketch, Error> {
         let list =
             if self.is_exact() { self.document_list(term)? } else { sketches::front(self, term)? };
@@ -187,6 +231,11 @@ impl Corpus {
     }
 
     /// Every position of a term.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::SketchesOnly`] if the corpus was built under a budget, and [`Error::Damaged`] if a
+    /// page that is read fails its checksum.
     pub fn positions(&self, term: Term) -> Result<Positions, Error> {
         let places = self.place_list(term)?.to_vec();
         Ok(layout::to_positions(
@@ -198,6 +247,12 @@ impl Corpus {
     /// A term's block sketch of about `k` entries, or of as many as the corpus keeps.
     ///
     /// With a `seed` other than the corpus's own, it is made from the term's positions.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Sketch`] if `k` is out of range, [`Error::SketchesOnly`] if the corpus was built
+    /// under a budget and `seed` is another, and [`Error::Damaged`] if a page that is read fails
+    /// its checksum.
     pub fn gap_sketch(&self, term: Term, k: usize, seed: u64) -> Result<BlockSketch, Error> {
         let is_stored =
             self.occurrences(term)? > self.meta.gap_k.into() && k <= self.settings.gap_k;
@@ -215,6 +270,10 @@ impl Corpus {
     }
 
     /// Working memory for one thread's queries.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Damaged`] if a page that is read fails its checksum.
     pub fn searcher(&self) -> Result<TermSearcher<'_>, Error> {
         self.require_whole().map(|()| TermSearcher::new(self))
     }

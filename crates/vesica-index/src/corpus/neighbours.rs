@@ -16,6 +16,11 @@ impl TermSearcher<'_> {
     /// Every term that stands at one of `gaps` from `term`, with the number of such pairs.
     ///
     /// An occurrence is not its own neighbour.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::SketchesOnly`] if the corpus was built under a budget, and [`Error::Damaged`] if a
+    /// page that is read fails its checksum.
     pub fn neighbours(&mut self, term: Term, gaps: Gaps) -> Result<Vec<(Term, u64)>, Error> {
         let corpus = self.corpus;
         let places = corpus.place_list(term)?.to_vec();
@@ -48,6 +53,10 @@ impl TermSearcher<'_> {
     ///
     /// The stream is the inverted index from a position to its word, and is probed only around the
     /// sampled positions. `score` is given a term and its estimated pairs, and may rule it out.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`TermSearcher::sampled_clusters`], and those of `score`.
     pub fn sampled_neighbours(
         &mut self,
         sketch: &BlockSketch,

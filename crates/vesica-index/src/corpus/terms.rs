@@ -82,6 +82,20 @@ pub struct TopTerms {
 }
 
 /// Queries one whole corpus, on one thread, reusing its working memory.
+///
+/// ```
+/// use vesica_index::{CorpusSettings, CorpusWriter};
+///
+/// let folder = tempfile::tempdir()?;
+/// let mut writer = CorpusWriter::create(&folder, CorpusSettings::default())?;
+/// writer.add(["green", "tea"])?;
+/// writer.add(["black", "tea"])?;
+/// writer.add(["green", "tea", "cake"])?;
+/// let corpus = writer.commit()?;
+/// let terms = [corpus.term("green")?.unwrap(), corpus.term("tea")?.unwrap()];
+/// assert_eq!(corpus.searcher()?.together(&terms)?, 2);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Debug)]
 pub struct TermSearcher<'a> {
     pub(super) corpus: &'a Corpus,
@@ -130,11 +144,19 @@ impl<'a> TermSearcher<'a> {
     }
 
     /// The number of documents that hold all of `terms`.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Damaged`] if a page that is read fails its checksum.
     pub fn together(&self, terms: &[Term]) -> Result<u64, Error> {
         Ok(self.hits(terms)?.len())
     }
 
     /// The terms found in most of the documents that hold all of `terms`, those included.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Damaged`] if a page that is read fails its checksum.
     pub fn top_terms(&mut self, terms: &[Term], query: &TermQuery) -> Result<TopTerms, Error> {
         let hits = self.hits(terms)?;
         let method = query.method.map_or_else(|| self.cheaper_method(hits.len(), query), Ok)?;

@@ -9,6 +9,8 @@ use crate::{
 };
 
 /// Builds a corpus. It holds about 16 bytes for each word of the text.
+///
+/// [`Corpus`] has an example.
 #[derive(Debug)]
 pub struct CorpusWriter {
     folder: Folder,
@@ -20,6 +22,11 @@ pub struct CorpusWriter {
 
 impl CorpusWriter {
     /// Starts a corpus. It replaces an index that is in the folder, but never anything else.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Occupied`] if something else is in the way, [`Error::Locked`] if another writer has
+    /// the folder, [`Error::Invalid`] if a setting is out of range, and [`Error::Io`].
     pub fn create(folder: impl AsRef<Path>, settings: CorpusSettings) -> Result<Self, Error> {
         if settings.max_gap > Corpus::MAX_DOCUMENT_WORDS
             || !(1..=vesica_sketch::MAX_K).contains(&settings.gap_k)
@@ -34,6 +41,10 @@ impl CorpusWriter {
     }
 
     /// Adds one document.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::TooLarge`] if the text, or one document, passes the format's limit on words.
     pub fn add(&mut self, words: impl IntoIterator<Item = impl AsRef<[u8]>>) -> Result<(), Error> {
         words.into_iter().for_each(|word| self.text.push(word.as_ref()));
         self.end_document();
@@ -41,6 +52,10 @@ impl CorpusWriter {
     }
 
     /// Adds the next stretch. Its last document goes on into the next, unless it was ended.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::TooLarge`] if the text, or one document, passes the format's limit on words.
     pub fn append(&mut self, stretch: Documents) -> Result<(), Error> {
         let numbers: Vec<u32> = stretch
             .vocabulary
@@ -68,6 +83,11 @@ impl CorpusWriter {
     }
 
     /// Indexes the text, and publishes the corpus.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::BudgetTooSmall`] if even an index with no sample would pass the budget, and
+    /// [`Error::Io`]. What was in the folder is then as it was.
     pub fn commit(mut self) -> Result<Corpus, Error> {
         self.end_document();
         let Self { mut folder, settings, text, .. } = self;

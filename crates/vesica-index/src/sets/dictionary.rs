@@ -4,6 +4,18 @@
 //! power of two is a zone, cut into equal buckets of a few keys. A bucket is found by arithmetic,
 //! and an entry stores only the bits of its key that the bucket does not imply. Its list follows
 //! at once, so that a lookup touches one offset and one stretch of memory.
+//!
+//! ```text
+//! key:      | 0 ... 0 1 | bucket | remainder |      the place of the leading 1 is the zone
+//!
+//! offsets:  | zone 0's buckets | zone 1's | ... | the end |      each of `offset_bits` bits
+//!              |     '------------------.
+//!              v                        v
+//! entries:  | entry | entry | entry | entry | ...                 packed bits, in order of key
+//!
+//! entry:    | remainder | length, in Elias gamma | is complete | list |
+//!                                                  '-- only from `buffer_len` sets up
+//! ```
 
 use rkyv::{Archive, Deserialize, Serialize};
 
@@ -53,7 +65,10 @@ impl Coding {
     /// Chooses the buckets for the keys of `census`, and returns the most bytes that they take.
     pub(super) fn fit(&mut self, census: &Census) -> u64 {
         // An exact index spends a few bits an entry on shorter buckets, for speed.
-        let keys_a_bucket = if self.buffer_len.is_none() { 3 } else { 8 };
+        const KEYS_A_BUCKET_IF_EXACT: u64 = 3;
+        const KEYS_A_BUCKET: u64 = 8;
+        let keys_a_bucket =
+            if self.buffer_len.is_none() { KEYS_A_BUCKET_IF_EXACT } else { KEYS_A_BUCKET };
         let mut bits = census.list_bits;
         for (zone, &keys) in census.keys.iter().enumerate().filter(|(_, keys)| **keys > 0) {
             self.zone_bits[zone] =

@@ -79,6 +79,23 @@ impl IndexInfo {
 }
 
 /// A snapshot of a set index. Opening one reads almost nothing, and later commits do not change it.
+///
+/// ```
+/// use vesica_index::{Search, SetIndex, SetSettings, SetWriter, Threshold};
+///
+/// let folder = tempfile::tempdir()?;
+/// let mut writer = SetWriter::create(&folder, SetSettings::default())?;
+/// writer.add_values("nordic", ["Oslo", "Turku", "Aarhus"])?;
+/// writer.add_values("andean", ["Lima", "Quito"])?;
+/// writer.commit()?;
+///
+/// let index = SetIndex::open(&folder)?;
+/// let search = Search::at_least(Threshold::new(0.6)?);
+/// let cities = ["Oslo", "Turku", "Lima"];
+/// assert_eq!(index.search_values(cities, &search)?[0].overlap.value, 2.0);
+/// assert_eq!(index.search_ids(&index.query_of(cities)?, &search)?, ["nordic"]);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Debug)]
 pub struct SetIndex {
     pub(super) settings: SetSettings,
@@ -88,6 +105,12 @@ pub struct SetIndex {
 
 impl SetIndex {
     /// Opens the index in a folder.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::NotAnIndex`] or [`Error::WrongKind`] if the folder holds something else,
+    /// [`Error::Damaged`] if a file was cut or changed, [`Error::NewerVersion`] or
+    /// [`Error::FromLaterRelease`] if a later release wrote it, and [`Error::Io`].
     pub fn open(folder: impl AsRef<Path>) -> Result<Self, Error> {
         let Snapshot { manifest, segments, bytes } =
             Snapshot::open(folder.as_ref(), IndexKind::Sets)?;
@@ -123,16 +146,29 @@ impl SetIndex {
     }
 
     /// Checks every byte against its checksum.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Damaged`] if one does not match.
     pub fn verify(&self) -> Result<(), Error> {
         self.segments.par_iter().try_for_each(|segment| segment.file.verify())
     }
 
     /// The sets that match, best first. For many queries, a [`Searcher`] is quicker.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Mismatch`] if the query is a sketch that was hashed otherwise than the index, and
+    /// [`Error::Damaged`] if a page that is read fails its checksum.
     pub fn search(&self, query: &Query, search: &Search) -> Result<Vec<Match<'_>>, Error> {
         self.searcher().search(query, search)
     }
 
     /// The matches of each query, found on all cores.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`SetIndex::search`].
     pub fn search_many(
         &self,
         queries: &[Query],

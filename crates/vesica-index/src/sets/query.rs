@@ -8,6 +8,8 @@ use vesica_sketch::Sketch;
 use crate::{Confidence, Estimate, ParseError, Scheme, Threshold};
 
 /// The set to look for.
+///
+/// [`SetIndex`](super::SetIndex) has an example.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Query {
     pub(super) sketch: Sketch,
@@ -17,6 +19,7 @@ pub struct Query {
 
 impl Query {
     /// All the hashes of a set, made as the index's were. They may come in any order, and repeat.
+    #[expect(clippy::missing_panics_doc, reason = "it puts the hashes in order itself")]
     pub fn new(mut hashes: Vec<u64>) -> Self {
         hashes.iter_mut().for_each(|hash| *hash = (*hash).min(HASH_LIMIT - 1));
         hashes.sort_unstable();
@@ -65,6 +68,13 @@ impl FromStr for Score {
 }
 
 /// Which sets to return.
+///
+/// ```
+/// use vesica_index::{Score, Search, Threshold};
+///
+/// let search = Search::top(10).by(Score::Jaccard).with_threshold(Threshold::HALF);
+/// assert_eq!((search.top, search.threshold), (Some(10), Some(Threshold::HALF)));
+/// ```
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Search {

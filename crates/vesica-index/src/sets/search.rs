@@ -29,6 +29,11 @@ impl<'a> Searcher<'a> {
     }
 
     /// The sets that match, by descending score and then by name.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Mismatch`] if the query is a sketch that was hashed otherwise than the index, and
+    /// [`Error::Damaged`] if a page that is read fails its checksum.
     pub fn search(&mut self, query: &Query, search: &Search) -> Result<Vec<Match<'a>>, Error> {
         query.scheme.map(|scheme| self.index.settings.scheme.combine(scheme)).transpose()?;
         let (size, mut matches) = (query.sketch.count_at(search.confidence), Vec::new());

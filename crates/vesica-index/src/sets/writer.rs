@@ -35,6 +35,22 @@ pub struct Commit {
 }
 
 /// The one writer of a set index. Nothing that it does shows until [`SetWriter::commit`].
+///
+/// ```
+/// use vesica_index::{SetIndex, SetSettings, SetWriter};
+///
+/// let folder = tempfile::tempdir()?;
+/// let mut writer = SetWriter::create(&folder, SetSettings::default())?;
+/// writer.add_values("nordic", ["Oslo", "Turku"])?;
+/// writer.commit()?;
+///
+/// let mut writer = SetWriter::open(&folder)?;
+/// writer.add_values("andean", ["Lima", "Quito"])?;
+/// writer.remove("nordic")?;
+/// writer.commit()?;
+/// assert_eq!(SetIndex::open(&folder)?.info().sets, 1);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Debug)]
 pub struct SetWriter {
     folder: Folder,
@@ -53,12 +69,21 @@ impl SetWriter {
     pub const DEFAULT_MEMORY: usize = 1 << 30;
 
     /// Starts a new index. It replaces one that is in the folder, but never anything else.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Occupied`] if something else is in the way, [`Error::Locked`] if another writer has
+    /// the folder, [`Error::Invalid`] if a setting is out of range, and [`Error::Io`].
     pub fn create(folder: impl AsRef<Path>, settings: SetSettings) -> Result<Self, Error> {
         settings.budget.map(Budget::checked).transpose()?;
         Ok(Self::new(Folder::create(folder.as_ref())?, settings, Vec::new()))
     }
 
     /// Opens an index in order to change it.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`SetIndex::open`], and [`Error::Locked`] if another writer has it open.
     pub fn open(folder: impl AsRef<Path>) -> Result<Self, Error> {
         let locked = Folder::open(folder.as_ref())?;
         let SetIndex { settings, segments, .. } = SetIndex::open(folder)?;
@@ -95,12 +120,22 @@ impl SetWriter {
     }
 
     /// Adds a set of hashes. It replaces a set of the same name from an earlier commit.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::DuplicateName`] if this commit has a set of that name, and [`Error::TooLarge`] past
+    /// 2^32 sets; [`Error::Io`] if spilling fails.
     pub fn add(&mut self, name: &str, hashes: &[u64]) -> Result<(), Error> {
         let id = self.begin(name)?;
         self.extend(id, hashes)
     }
 
     /// Starts a set whose elements come in pieces.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::DuplicateName`] if this commit has a set of that name, and [`Error::TooLarge`] past
+    /// 2^32 sets.
     pub fn begin(&mut self, name: &str) -> Result<SetId, Error> {
         match self.names.insert_full(name.into()) {
             (_, false) => Err(Error::DuplicateName(name.into())),
@@ -111,17 +146,30 @@ impl SetWriter {
     }
 
     /// Adds hashes to a set. They may repeat, and pieces of different sets may alternate.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Invalid`] if this writer did not begin the set, and [`Error::Io`] if spilling
+    /// fails.
     pub fn extend(&mut self, set: SetId, hashes: &[u64]) -> Result<(), Error> {
         let id = self.begun(set)?;
         self.sorter.add(id, hashes)
     }
 
     /// Drops a set that was begun, as when its file turns out to be unreadable.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Invalid`] if this writer did not begin the set.
     pub fn discard(&mut self, set: SetId) -> Result<(), Error> {
         self.begun(set).map(|id| self.discarded.push(id))
     }
 
     /// Removes a set of an earlier commit.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::NoSuchSet`] if there is none of that name.
     pub fn remove(&mut self, name: &str) -> Result<(), Error> {
         let place = find(&self.segments, name)?.ok_or_else(|| Error::NoSuchSet(name.into()))?;
         self.segments[place.segment].remove(place.id);
@@ -166,6 +214,11 @@ impl SetWriter {
     }
 
     /// Takes in the segments of an index that was built elsewhere, with the same hash.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Mismatch`] if it hashes otherwise, [`Error::DuplicateName`] if both have a set of
+    /// one name, and [`Error::Io`].
     pub fn adopt(&mut self, other: &SetIndex) -> Result<(), Error> {
         self.settings.scheme.combine(other.settings.scheme)?;
         // The segments are searched only for a name whose hash is taken, so many of them cost little.
@@ -192,11 +245,21 @@ impl SetWriter {
     }
 
     /// Publishes the changes, all or none. An index that would pass its budget is compacted first.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::BudgetTooSmall`] if even an index with no sample would pass the budget, and
+    /// [`Error::Io`]. What was in the folder is then as it was.
     pub fn commit(self) -> Result<Commit, Error> {
         self.finish(false)
     }
 
     /// Merges all the segments into one, without the removed sets, and commits.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`SetWriter::commit`], and [`Error::Damaged`] if a page that is read fails its
+    /// checksum.
     pub fn compact(self) -> Result<Commit, Error> {
         self.finish(true)
     }

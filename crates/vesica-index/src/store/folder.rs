@@ -61,6 +61,11 @@ impl Snapshot {
 
 impl IndexKind {
     /// The kind of index in a folder.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::NotAnIndex`] if there is none, [`Error::Damaged`] if its manifest was cut or
+    /// changed, and [`Error::Io`].
     pub fn of(folder: impl AsRef<Path>) -> Result<Self, Error> {
         let folder = folder.as_ref();
         Ok(Manifest::from_bytes(&read_manifest(folder)?, &folder.join(MANIFEST))?.kind())

@@ -1,7 +1,8 @@
 //! Reading a segment in place. Each page is checked the first time that it is used.
 //!
-//! The layout is: header, sections, one checksum for each page of those, the table of contents,
-//! and a trailer.
+//! ```text
+//! | header | section | section | ... | a checksum for each page of those | contents | trailer |
+//! ```
 
 use std::{
     io::ErrorKind,

@@ -8,6 +8,12 @@ use std::{
 
 /// A file, a folder of parts, a pattern such as `logs/*.csv`, or `-` for standard input, and
 /// perhaps one of its columns.
+///
+/// ```
+/// use vesica_input::Location;
+///
+/// assert_eq!(Location::parse("people.csv:email"), Location::column("people.csv", "email"));
+/// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Location {

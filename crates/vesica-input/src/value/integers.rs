@@ -28,6 +28,10 @@ static DIGITS: [[u8; 4]; GROUP as usize] = {
 };
 
 /// A value as a signed 64-bit integer.
+///
+/// # Errors
+///
+/// If it is not a whole number, or does not fit.
 #[inline]
 pub fn parse_integer(value: &[u8]) -> Result<i64, Problem> {
     let parsed = str::from_utf8(value).ok().and_then(|text| text.parse().ok());

@@ -8,6 +8,12 @@ use super::ascii_words::{Lowered, first_not_ascii};
 use crate::{Hasher, ParseError};
 
 /// Where text is split.
+///
+/// ```
+/// let mut words = Vec::new();
+/// vesica_input::Tokens::Words.split(b"It's 3.5 km.", |word| words.push(word.to_vec()));
+/// assert_eq!(words, [&b"it's"[..], b"3.5", b"km"]);
+/// ```
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Tokens {

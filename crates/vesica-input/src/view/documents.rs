@@ -35,6 +35,10 @@ impl Records {
     ///
     /// `add` gets each document's line and text. A row's text is its chosen column, or else all
     /// its cells.
+    ///
+    /// # Errors
+    ///
+    /// If the file cannot be read to its end, or `emit` refuses a part.
     pub fn documents<T: Default + Send>(
         mut self,
         cut: Cut,

@@ -43,6 +43,10 @@ pub type Emit<'a, T> = &'a mut (dyn FnMut(T) -> Result<(), Stop> + Send);
 /// Runs `read` on every file, and hands what it emits to `consume` in the order of the files.
 ///
 /// A file that fails does not stop the others. An error from `consume` stops everything.
+///
+/// # Errors
+///
+/// The first error of `consume`.
 pub fn read_many<T: Send, E: Send>(
     files: &[Source],
     read: impl Fn(&Source, Emit<'_, T>) -> Result<(), Stop> + Sync,

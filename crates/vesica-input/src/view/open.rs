@@ -31,6 +31,11 @@ pub enum Input {
 
 impl Input {
     /// Opens a file. A sketch is known by its first bytes, also in Base64, whatever its name.
+    ///
+    /// # Errors
+    ///
+    /// If the file cannot be opened, is in no format that is read here, or lacks the column that
+    /// was named.
     pub fn open(location: &Location, options: &Options) -> Result<Self, Error> {
         if options.format.is_some() || location.is_many() {
             return Self::open_with(location, &[], options, saved::is_binary);
@@ -103,6 +108,10 @@ impl Input {
 
 impl Records {
     /// Opens a file of values, a folder of them or a pattern. A saved sketch is an error.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`Input::open`], and [`Problem::Sketch`] for a saved sketch.
     pub fn open(location: &Location, options: &Options) -> Result<Self, Error> {
         Self::unless_saved(Input::open(location, options)?, location)
     }

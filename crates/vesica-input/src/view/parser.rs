@@ -75,6 +75,10 @@ pub(super) struct Room {
 
 impl Parser {
     /// Visits the rows of `batch` in order. A problem is given its file and line.
+    ///
+    /// # Errors
+    ///
+    /// If a row is malformed, or `visit` refuses it.
     #[inline]
     pub fn rows(
         &self,
@@ -326,6 +330,11 @@ impl<'a> Row<'a> {
     }
 
     /// Calls `visit` with the cell, trimmed and normalised, unless it is empty or null.
+    ///
+    /// # Errors
+    ///
+    /// If a fold cannot read the cell, as with a date that has two readings, and the error of
+    /// `visit`.
     #[inline(always)]
     pub fn with_value(
         &self,

@@ -19,6 +19,19 @@ use crate::{
 };
 
 /// The lines or rows of one file, or of a folder of parts. Plain lines count as a table of one column.
+///
+/// ```
+/// use vesica_input::{Location, Options, Records};
+///
+/// let file = tempfile::NamedTempFile::with_suffix(".csv")?;
+/// std::fs::write(&file, "id;city\n1;Oslo\n2;Lima\n")?;
+/// let records = Records::open(&Location::file(file.path()), &Options::default())?;
+/// let city = records.find_column("City")?;
+/// let mut cities = Vec::new();
+/// records.for_each(|row| Ok(cities.push(row.raw(city).to_vec())))?;
+/// assert_eq!(cities, [b"Oslo", b"Lima"]);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub struct Records {
     pub(super) opener: Opener,
     /// It is missing only while it is being begun.
@@ -96,6 +109,10 @@ impl Records {
     }
 
     /// The column called `name`, in any case, or at that position.
+    ///
+    /// # Errors
+    ///
+    /// [`Problem::NoSuchColumn`], which lists those that there are.
     pub fn find_column(&self, name: &str) -> Result<usize, Error> {
         let columns = self.columns().unwrap_or_default();
         let missing = || Problem::NoSuchColumn { wanted: name.into(), found: columns.to_vec() };
@@ -109,6 +126,10 @@ impl Records {
     }
 
     /// The one column to read values from: the chosen one, or the only one.
+    ///
+    /// # Errors
+    ///
+    /// [`Problem::ColumnNeeded`] if there are several, and none was chosen.
     pub fn value_column(&self) -> Result<usize, Error> {
         let columns = self.columns().unwrap_or_default();
         let only = (columns.len() <= 1).then_some(0);
@@ -185,6 +206,10 @@ impl Records {
     }
 
     /// Visits every row in order, on this thread.
+    ///
+    /// # Errors
+    ///
+    /// If the file cannot be read to its end, or `visit` refuses a row.
     pub fn for_each(
         mut self,
         mut visit: impl FnMut(Row<'_>) -> Result<(), Problem>,
@@ -203,6 +228,10 @@ impl Records {
     }
 
     /// The clean values of [`Records::value_column`], in order.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`Records::value_column`] and [`Records::for_each`].
     pub fn into_values(self) -> Result<Vec<Vec<u8>>, Error> {
         let column = self.value_column()?;
         let mut values = Vec::new();
@@ -218,6 +247,10 @@ impl Records {
     /// Shares the batches among the threads of the current pool, and returns each thread's state.
     ///
     /// Which thread gets which batch is arbitrary. The error returned is the first in the table.
+    ///
+    /// # Errors
+    ///
+    /// If the file cannot be read to its end, and the errors of `visit`.
     pub fn fold<S: Send>(
         mut self,
         start: impl Fn() -> S + Sync,
@@ -288,6 +321,10 @@ impl Records {
     }
 
     /// Maps batches on all threads, and hands the results to `consume` in the table's order.
+    ///
+    /// # Errors
+    ///
+    /// If the file cannot be read to its end, and the first error of `map` or `consume`.
     pub fn map_in_order<T: Send, E: From<Error> + Send>(
         mut self,
         map: impl Fn(&Parser, &Batch) -> Result<T, Error> + Sync,

@@ -49,6 +49,11 @@ impl FromStr for Sets {
 }
 
 /// How files become sets, and values become hashes.
+///
+/// ```
+/// let reader = vesica_input::SetReader::default().with_shingle(2);
+/// assert_eq!(reader.hash_text(b"The grey owl"), reader.hash_text(b"the grey, owl!"));
+/// ```
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct SetReader {
@@ -104,6 +109,11 @@ impl Default for SetReader {
 
 impl SetReader {
     /// Emits the pieces of one file's sets. It fits [`read_many`](crate::read_many).
+    ///
+    /// # Errors
+    ///
+    /// If the file cannot be read to its end, a value is not of the reader's key type, or `emit`
+    /// refuses a piece.
     pub fn read(&self, source: &Source, emit: Emit<'_, Vec<Piece>>) -> Result<(), Stop> {
         let records = Records::open(&source.location, &self.options)?;
         let by_default = if records.columns().is_some() { Sets::Columns } else { Sets::Lines };
@@ -128,6 +138,10 @@ impl SetReader {
     }
 
     /// The hash of a clean value.
+    ///
+    /// # Errors
+    ///
+    /// If the keys are integers, and the value is not one.
     #[inline]
     pub fn hash_value(&self, value: &[u8]) -> Result<u64, Problem> {
         Ok(match self.keys {

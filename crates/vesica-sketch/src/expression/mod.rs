@@ -15,6 +15,15 @@ use crate::{
 ///
 /// The operators are `|` (union), `&` (intersection), `-` (difference) and `^` (in one but not
 /// the other). None binds tighter than another, so mixing them needs parentheses.
+///
+/// ```
+/// use vesica_sketch::{Expression, Sketch};
+///
+/// let lapsed: Expression = "(may | june) - july".parse()?;
+/// let [may, june, july] = [["ada", "bo"], ["bo", "cy"], ["cy", "di"]].map(Sketch::from_iter);
+/// assert_eq!(lapsed.sketch(&[&may, &june, &july])?.count().value, 2.0);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Expression {
     names: Vec<String>,
@@ -64,12 +73,22 @@ impl Expression {
     }
 
     /// The sketch of the result.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::OutOfRange`] unless there is one set for each name, and [`Error::Mismatch`] if they
+    /// hash or fold their values differently.
     pub fn sketch(&self, sets: &[&Sketch]) -> Result<Sketch, Error> {
         self.check(sets.len())?;
         self.root.sketch(sets)
     }
 
     /// The size of the result.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::OutOfRange`] unless there is one set for each name, and [`Error::Mismatch`] if they
+    /// hash or fold their values differently.
     pub fn count(&self, sets: &[&AnySketch], confidence: Confidence) -> Result<Estimate, Error> {
         self.check(sets.len())?;
         if sets.len() > MAX_VENN_SETS {

@@ -25,6 +25,18 @@ use crate::{
 /// It may miss a burst altogether. It therefore also keeps a histogram of all the blocks' counts,
 /// and its interval allows for what it missed. On bursts, a
 /// [`WeightedBlockSketch`](super::WeightedBlockSketch) errs far less.
+///
+/// The estimate is the pairs that start in sampled blocks, over the rate.
+///
+/// ```
+/// use vesica_sketch::gapped::{BlockSketch, Gaps, Positions};
+///
+/// let times: Positions = (0..50_000).map(|step| 7 * step).collect();
+/// let sketch = BlockSketch::new(&times, 20, 2000, 1)?;
+/// let pairs = sketch.pairs(&sketch, Gaps::new(1, 20)?, Default::default())?;
+/// assert!((pairs.value / 100_000.0 - 1.0).abs() < 0.3);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct BlockSketch {
     k: Option<usize>,
@@ -38,6 +50,11 @@ impl BlockSketch {
     /// Keeps about `k` values, for gaps up to `max_gap`. A set of no more than `k` is kept whole.
     ///
     /// Two blocks are kept however many values they hold, since fewer would bias the estimate.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::OutOfRange`] if `k` is not from 1 to [`MAX_K`](crate::MAX_K), or `max_gap` is above
+    /// [`BlockSketch::MAX_GAP`].
     pub fn new(positions: &Positions, max_gap: u64, k: usize, seed: u64) -> Result<Self, Error> {
         check_k(k)?;
         let layout = Layout::new(max_gap, seed)?;
@@ -49,6 +66,11 @@ impl BlockSketch {
     ///
     /// `positions` may be a whole set, or what a sketch with no lower a threshold kept of one. So
     /// this sketch cannot know of bursts that it missed, and its intervals assume that there are none.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`BlockSketch::new`], and [`Error::OutOfRange`] unless `threshold` is from 1 to
+    /// [`HASH_LIMIT`](crate::HASH_LIMIT).
     pub fn below(
         positions: &Positions,
         max_gap: u64,
@@ -113,6 +135,10 @@ impl BlockSketch {
     ///
     /// It has the sample that the union itself would give. Unless one set follows the other, its
     /// intervals may be wider, since the two may have their bursts in the same places.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Unlike`] if the two have different limits or seeds.
     pub fn union(&self, other: &Self) -> Result<Self, Error> {
         let layout = self.sample.layout.check_same(other.sample.layout)?;
         let k = self.k.into_iter().chain(other.k).min();
@@ -129,6 +155,11 @@ impl BlockSketch {
     /// The pairs of an `a` from this set and a `b` from `other` whose `b - a` is among `gaps`.
     ///
     /// The estimate is unbiased. Pairs cluster in blocks, so its interval comes from their counts.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Unlike`] if the two have different limits or seeds, and [`Error::GapTooLong`] if a
+    /// gap is past that limit.
     pub fn pairs(
         &self,
         other: &Self,
@@ -153,6 +184,11 @@ impl BlockSketch {
     }
 
     /// Reads and checks what [`BlockSketch::to_bytes`] wrote.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`Kind::of`](crate::Kind::of), [`Error::WrongKind`] for another kind of sketch, and
+    /// [`Error::Damaged`] if the fields do not make one.
     pub fn from_bytes(bytes: &[u8]) -> Result<Self, Error> {
         let Unsealed { version, scheme, mut body } = unseal(bytes, Kind::Blocks)?;
         let (max_gap, threshold, k, count) = (body.u64()?, body.u64()?, body.usize()?, body.u64()?);

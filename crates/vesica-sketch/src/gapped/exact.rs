@@ -3,6 +3,15 @@
 use super::Gaps;
 
 /// A set of integers, such as a word's places or the times of an event.
+///
+/// ```
+/// use vesica_sketch::gapped::Positions;
+///
+/// let (a, b) = (Positions::from_iter([3, 1, 3]), Positions::from_iter([3, 5]));
+/// assert_eq!((&a | &b).values(), [1, 3, 5]);
+/// assert_eq!((&a & &b).values(), [3]);
+/// assert_eq!((&a - &b).values(), [1]);
+/// ```
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Positions(Vec<i64>);
 

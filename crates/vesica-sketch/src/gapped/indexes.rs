@@ -8,6 +8,8 @@ use super::{BlockSketch, Gaps, ShiftedSketch, layout::Layout};
 use crate::{Confidence, Error, Estimate, Sketch, rate_of};
 
 /// The paper's index from a hash and a shift to the sets whose sketches hold it.
+///
+/// It is used as a [`BlockIndex`] is, and the paper is that of [`ShiftedSketch`].
 #[derive(Clone, Debug)]
 pub struct ShiftedIndex {
     sketches: Vec<ShiftedSketch>,
@@ -17,6 +19,10 @@ pub struct ShiftedIndex {
 
 impl ShiftedIndex {
     /// Indexes sketches of one shape. Each set goes by its place in the list.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Unlike`] if they were not all made alike.
     pub fn new(sketches: Vec<ShiftedSketch>) -> Result<Self, Error> {
         let mut postings = Vec::new();
         for (set, sketch) in (0..).zip(&sketches) {
@@ -31,6 +37,11 @@ impl ShiftedIndex {
 
     /// For each set that the sample pairs with `query`, the pairs whose gap from the query is
     /// among `gaps`. The other sets are never touched.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Unlike`] if the query was made otherwise than the sketches, and
+    /// [`Error::GapTooLong`] if a gap is past their limit.
     pub fn pairs(
         &self,
         query: &ShiftedSketch,
@@ -92,6 +103,16 @@ impl ShiftedIndex {
 }
 
 /// An index from a position to the sets whose block sketches hold it.
+///
+/// ```
+/// use vesica_sketch::gapped::{BlockIndex, BlockSketch, Gaps, Positions};
+///
+/// let sketch = |times: [i64; 2]| BlockSketch::new(&Positions::from_iter(times), 5, 100, 1);
+/// let index = BlockIndex::new([sketch([900, 950])?, sketch([12, 52])?])?;
+/// let found = index.pairs(&sketch([10, 50])?, Gaps::point(2), Default::default())?;
+/// assert_eq!((found.len(), found[0].0, found[0].1.value), (1, 1, 2.0));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct BlockIndex {
     layout: Option<Layout>,
@@ -104,6 +125,10 @@ pub struct BlockIndex {
 
 impl BlockIndex {
     /// Indexes sketches of one layout. Each set goes by its place in the list.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Unlike`] if they have different limits or seeds.
     pub fn new(sketches: impl IntoIterator<Item = BlockSketch>) -> Result<Self, Error> {
         let mut index = Self {
             layout: None,
@@ -125,6 +150,11 @@ impl BlockIndex {
 
     /// For each set that the sample pairs with `query`, the pairs whose gap from the query is
     /// among `gaps`.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Unlike`] if the query was made otherwise than the sketches, and
+    /// [`Error::GapTooLong`] if a gap is past their limit.
     pub fn pairs(
         &self,
         query: &BlockSketch,

@@ -42,6 +42,10 @@ pub struct Gaps {
 
 impl Gaps {
     /// From `low` to `high`. Either may be negative.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::EmptyRange`] if `low` is above `high`.
     pub fn new(low: i64, high: i64) -> Result<Self, Error> {
         if low <= high { Ok(Self { low, high }) } else { Err(Error::EmptyRange { low, high }) }
     }
@@ -67,6 +71,10 @@ impl Gaps {
     }
 
     /// Checks that a sketch made for gaps up to `max_gap` can answer these.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::GapTooLong`] if it cannot.
     pub fn check(self, max_gap: u64) -> Result<(), Error> {
         if self.reach() <= max_gap {
             Ok(())

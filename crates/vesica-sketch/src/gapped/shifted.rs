@@ -19,6 +19,20 @@ use crate::{
 
 /// Sketches of a set moved by several amounts. Pairs at a gap are the values that two such copies
 /// share, so a gap becomes a plain intersection, and a range an inner product of multisets.
+///
+/// With about √N short and √N long shifts, every gap up to N is the difference of two. The estimate
+/// is the hashes that those copies share, over their common rate. See Chen Chen, Jianbin Qin and
+/// Wei Wang, "On Gapped Set Intersection Size Estimation", CIKM 2015,
+/// <https://doi.org/10.1145/2806416.2806438>.
+///
+/// ```
+/// use vesica_sketch::gapped::{Gaps, Positions, ShiftedSketch, Shifts};
+///
+/// let times: Positions = (0..100).map(|step| 7 * step).collect();
+/// let sketch = ShiftedSketch::new(&times, Shifts::Root, 20, 1000, 1)?;
+/// assert_eq!(sketch.pairs(&sketch, Gaps::point(14), Default::default())?.value, 98.0);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct ShiftedSketch {
     shape: Shape,
@@ -43,6 +57,11 @@ pub(super) struct Multiset {
 
 impl ShiftedSketch {
     /// Keeps `k` hashes of each shifted copy, for gaps up to `max_gap`.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::OutOfRange`] if `k` is not from 1 to [`MAX_K`](crate::MAX_K), `max_gap` is above
+    /// [`Shifts::max_gap`], or a shifted value would overflow.
     pub fn new(
         positions: &Positions,
         shifts: Shifts,
@@ -92,6 +111,11 @@ impl ShiftedSketch {
     }
 
     /// The pairs of an `a` from this set and a `b` from `other` whose `b - a` is among `gaps`.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Unlike`] if the two were made differently, and [`Error::GapTooLong`] if a gap is
+    /// past their limit.
     pub fn pairs(
         &self,
         other: &Self,
@@ -143,6 +167,11 @@ impl ShiftedSketch {
     }
 
     /// The baseline for a range: the sum of its gaps, each estimated alone.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Unlike`] if the two were made differently, and [`Error::GapTooLong`] if a gap is
+    /// past their limit.
     pub fn sum_of_points(
         &self,
         other: &Self,
@@ -170,6 +199,11 @@ impl ShiftedSketch {
     }
 
     /// Reads and checks what [`ShiftedSketch::to_bytes`] wrote.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`Kind::of`](crate::Kind::of), [`Error::WrongKind`] for another kind of sketch, and
+    /// [`Error::Damaged`] if the fields do not make one.
     pub fn from_bytes(bytes: &[u8]) -> Result<Self, Error> {
         let Unsealed { version, scheme, mut body } = unseal(bytes, Kind::Shifted)?;
         let (code, max_gap, k) = (body.u64()?, body.u64()?, body.usize()?);

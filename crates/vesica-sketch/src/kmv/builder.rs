@@ -19,6 +19,13 @@ const RECENT_SLOTS: usize = 4096;
 ///
 /// Nearly every value costs a hash and a comparison. The few that pass the threshold wait in a
 /// buffer, and are sorted in together. A bottom-k builder holds about 24 bytes per k.
+///
+/// ```
+/// let mut builder = vesica_sketch::Builder::new(1024)?;
+/// builder.add_ints(&Vec::from_iter(0..100_000));
+/// assert!(builder.finish().count().contains(100_000.0));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct Builder {
     hasher: Hasher,
@@ -35,12 +42,20 @@ pub struct Builder {
 
 impl Builder {
     /// Keeps the `k` smallest hashes.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::OutOfRange`] unless `k` is from 1 to [`MAX_K`](crate::MAX_K).
     pub fn new(k: usize) -> Result<Self, Error> {
         check_k(k)?;
         Ok(Self::start(Some(k), HASH_LIMIT))
     }
 
     /// Keeps each value with chance `rate`, however many that makes.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Estimate`] unless `rate` is above 0 and at most 1.
     pub fn with_rate(rate: f64) -> Result<Self, Error> {
         Ok(Self::start(None, threshold_for(rate)?))
     }
@@ -243,6 +258,10 @@ impl Builder {
     /// The sketch of values that had no repeats, so that their number is the set's size.
     ///
     /// A repeat within the sample is an error. One outside it cannot be seen.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Repeat`] if a value in the sample was added twice.
     pub fn finish_distinct(mut self) -> Result<Sketch, Error> {
         self.settle();
         if self.smallest_repeat < self.settled.threshold {

@@ -1,4 +1,8 @@
 //! The stored form: threshold, k, size and count as words, then the hashes.
+//!
+//! ```text
+//! | threshold | k, or 0 | size, or all ones | count | hash | hash | ... |    8 bytes each
+//! ```
 
 use super::{Sketch, SketchView};
 use crate::{
@@ -26,6 +30,11 @@ impl Sketch {
     }
 
     /// Reads and checks what [`Sketch::to_bytes`] wrote.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`Kind::of`](crate::Kind::of), [`Error::WrongKind`] for another kind of sketch, and
+    /// [`Error::Damaged`] if the fields do not make one.
     pub fn from_bytes(bytes: &[u8]) -> Result<Self, Error> {
         parse(bytes, |hashes| Ok(decode_words(hashes)))
     }
@@ -35,6 +44,11 @@ impl<'a> SketchView<'a> {
     /// Checks what [`Sketch::to_bytes`] wrote and reads it in place.
     ///
     /// The bytes must start at a multiple of 8, as those of a memory map do.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`Sketch::from_bytes`], and [`Error::Misaligned`] if they do not, or the machine is
+    /// big-endian.
     pub fn in_place(bytes: &'a [u8]) -> Result<Self, Error> {
         parse(bytes, |hashes| {
             let words = bytemuck::try_cast_slice(hashes).ok();

@@ -25,6 +25,21 @@ pub const MAX_K: usize = 1 << 26;
 ///
 /// The same type serves bottom-k sampling, where the threshold is the first hash left out, and
 /// sampling at a fixed threshold.
+///
+/// A count is the hashes kept over the share of all hashes that lie below the threshold. It is
+/// unbiased, with a relative error of about `1 / √k`, provided that nobody chose the values by
+/// their hashes. See Beyer, Haas, Reinwald, Sismanis and Gemulla, "On Synopses for Distinct-Value
+/// Estimation Under Multiset Operations", SIGMOD 2007.
+///
+/// ```
+/// use vesica_sketch::Sketch;
+///
+/// let monday: Sketch = ["ada", "bo", "cy"].into_iter().collect();
+/// let tuesday: Sketch = ["bo", "cy", "di"].into_iter().collect();
+/// assert_eq!(monday.overlap(&tuesday)?.jaccard.value, 0.5);
+/// assert_eq!(monday.union(&tuesday)?.count().value, 4.0);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Sketch<H = Vec<u64>> {
     scheme: Scheme,
@@ -46,6 +61,10 @@ pub fn rate_of(threshold: u64) -> f64 {
 }
 
 /// The threshold below which a share `rate` of all hashes lie.
+///
+/// # Errors
+///
+/// [`Error::Estimate`] unless `rate` is above 0 and at most 1.
 pub fn threshold_for(rate: f64) -> Result<u64, Error> {
     Size::Sampled { kept: 0, rate }.estimate(Confidence::default())?;
     Ok(((rate * HASH_LIMIT as f64) as u64).clamp(1, HASH_LIMIT))
@@ -57,6 +76,10 @@ pub(crate) fn check_k(k: usize) -> Result<(), Error> {
 
 impl Sketch {
     /// A sketch of hashes that were made elsewhere. They must ascend, and lie below `threshold`.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Damaged`] if they do not, or `threshold` is not from 1 to [`HASH_LIMIT`].
     pub fn from_hashes(scheme: Scheme, threshold: u64, hashes: Vec<u64>) -> Result<Self, Error> {
         Self { scheme, threshold, k: None, size: None, hashes }.validated()
     }
@@ -120,11 +143,24 @@ impl<H: AsRef<[u64]>> Sketch<H> {
     }
 
     /// The number of distinct values, with an interval at any confidence.
+    #[expect(clippy::missing_panics_doc, reason = "every sketch has a valid rate")]
     pub fn count_at(&self, confidence: Confidence) -> Estimate {
         self.size().estimate(confidence).expect("a threshold is at least 1, so its rate is valid")
     }
 
     /// Records the set's exact size, which sharpens every overlap.
+    ///
+    /// ```
+    /// let mut builder = vesica_sketch::Builder::new(16)?;
+    /// (0..1000).for_each(|id| builder.add_int(id));
+    /// assert!(builder.finish().with_size(1000)?.count().exact);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// [`Error::OutOfRange`] if the sketch holds more than that, or is whole and holds another
+    /// number.
     pub fn with_size(self, size: u64) -> Result<Self, Error> {
         let kept = self.hashes().len() as u64;
         check_range("the size", size, kept, if self.is_complete() { kept } else { u64::MAX })?;

@@ -8,11 +8,19 @@ use crate::Error;
 
 impl<H: AsRef<[u64]>> Sketch<H> {
     /// The sketch of the union, at the smaller k. The order of the operands never matters.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Mismatch`] if the two hash or fold their values differently.
     pub fn union(&self, other: &Sketch<impl AsRef<[u64]>>) -> Result<Sketch, Error> {
         self.combine(other, false, |a, b| merge_sorted(a, b).0)
     }
 
     /// The sketch of the intersection. For its size alone, [`Sketch::overlap`] is more precise.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Mismatch`] if the two hash or fold their values differently.
     pub fn intersection(&self, other: &Sketch<impl AsRef<[u64]>>) -> Result<Sketch, Error> {
         self.combine(other, self.is_empty_set() || other.is_empty_set(), |a, b| {
             let mut shared = Vec::new();
@@ -22,6 +30,10 @@ impl<H: AsRef<[u64]>> Sketch<H> {
     }
 
     /// The sketch of the values that are in this set and not in `other`.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Mismatch`] if the two hash or fold their values differently.
     pub fn difference(&self, other: &Sketch<impl AsRef<[u64]>>) -> Result<Sketch, Error> {
         self.combine(other, self.is_empty_set(), |a, b| {
             let mut shared = Vec::new();
@@ -32,6 +44,10 @@ impl<H: AsRef<[u64]>> Sketch<H> {
     }
 
     /// A copy that keeps at most `k` hashes, now and in later unions.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::OutOfRange`] unless `k` is from 1 to [`MAX_K`](crate::MAX_K).
     pub fn with_k(&self, k: usize) -> Result<Sketch, Error> {
         check_k(k)?;
         let mut sketch = Sketch { k: Some(k), ..self.to_sketch() };

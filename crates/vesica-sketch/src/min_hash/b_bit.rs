@@ -13,6 +13,20 @@ use crate::{
 const MAX_BITS: u32 = 16;
 
 /// A [`MinHash`] cut to 1 to 16 bits a value. It can be compared, but no longer merged.
+///
+/// If a share P of the places agree, the estimate is `(P - 2^-b) / (1 - 2^-b)`. It assumes sets
+/// that are small beside the range of the hash. See Ping Li and Arnd Christian König, "b-Bit
+/// Minwise Hashing", WWW 2010.
+///
+/// ```
+/// use vesica_sketch::{BBitMinHash, Hasher, MinHasher};
+///
+/// let signature = MinHasher::new(512, Hasher::default())?.sign(["the", "grey", "owl"]);
+/// let short = BBitMinHash::new(&signature, 2)?;
+/// assert!(10 * short.to_bytes().len() < signature.to_bytes().len());
+/// assert_eq!(short.jaccard(&short, Default::default())?.value, 1.0);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct BBitMinHash {
     scheme: Scheme,
@@ -24,6 +38,10 @@ pub struct BBitMinHash {
 
 impl BBitMinHash {
     /// Keeps `bits` bits of each of the signature's values.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::OutOfRange`] unless `bits` is from 1 to 16.
     pub fn new(signature: &MinHash, bits: u32) -> Result<Self, Error> {
         check_range("b", bits.into(), 1, MAX_BITS.into())?;
         // A minimum is a small number, so it is mixed before its bits count as random.
@@ -55,11 +73,21 @@ impl BBitMinHash {
     }
 
     /// The Jaccard similarity, corrected for chance agreement, and kept within 0 to 1.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Unlike`] if the two have different numbers of bits or of permutations, and
+    /// [`Error::Mismatch`] if they hash their values differently.
     pub fn jaccard(&self, other: &Self, confidence: Confidence) -> Result<Estimate, Error> {
         Ok(self.unbiased_jaccard(other, confidence)?.within(0.0, 1.0))
     }
 
     /// The same without the limits. It can be negative, which makes it unbiased.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Unlike`] if the two have different numbers of bits or of permutations, and
+    /// [`Error::Mismatch`] if they hash their values differently.
     pub fn unbiased_jaccard(
         &self,
         other: &Self,
@@ -110,6 +138,11 @@ impl BBitMinHash {
     }
 
     /// Reads and checks what [`BBitMinHash::to_bytes`] wrote.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`Kind::of`](crate::Kind::of), [`Error::WrongKind`] for another kind of sketch, and
+    /// [`Error::Damaged`] if the fields do not make one.
     pub fn from_bytes(bytes: &[u8]) -> Result<Self, Error> {
         let Unsealed { scheme, mut body, .. } = unseal(bytes, Kind::BBitMinHash)?;
         let (bits, permutations, len) = (body.u64()?, body.usize()?, body.u64()?);

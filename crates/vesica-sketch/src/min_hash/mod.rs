@@ -14,6 +14,8 @@ use crate::{
 };
 
 /// Makes [`MinHash`] signatures. Each value is hashed once, and then permuted on vector lanes.
+///
+/// [`MinHash`] has an example.
 #[derive(Clone, Debug)]
 pub struct MinHasher {
     hasher: Hasher,
@@ -23,6 +25,19 @@ pub struct MinHasher {
 /// A signature. Two sets agree in each place with a chance equal to their Jaccard similarity.
 ///
 /// The minima have 32 bits, which is ample for sets of up to some ten million values.
+///
+/// The estimate is the share of the k places that agree, with the variance `J (1 - J) / k`. It
+/// assumes that the k hash functions are independent. See Andrei Broder, "On the Resemblance and
+/// Containment of Documents", 1997.
+///
+/// ```
+/// use vesica_sketch::{Hasher, MinHasher};
+///
+/// let signer = MinHasher::new(256, Hasher::default())?;
+/// let [a, b] = [["the", "grey", "owl"], ["the", "grey", "cat"]].map(|words| signer.sign(words));
+/// assert!(a.jaccard(&b, Default::default())?.contains(0.5));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct MinHash {
     scheme: Scheme,
@@ -34,6 +49,10 @@ impl MinHasher {
     pub const MAX_PERMUTATIONS: usize = 1 << 20;
 
     /// For signatures of `permutations` values.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::OutOfRange`] unless `permutations` is from 1 to [`MinHasher::MAX_PERMUTATIONS`].
     pub fn new(permutations: usize, hasher: Hasher) -> Result<Self, Error> {
         check_permutations(permutations)?;
         let seed = mix64(hasher.scheme().seed);
@@ -69,12 +88,22 @@ impl MinHash {
     }
 
     /// The signature of the union.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Unlike`] if the two have different numbers of permutations, and [`Error::Mismatch`]
+    /// if they hash their values differently.
     pub fn union(&self, other: &Self) -> Result<Self, Error> {
         let minima = self.minima.iter().zip(&other.minima).map(|(&a, &b)| a.min(b)).collect();
         Ok(Self { scheme: self.common_scheme(other)?, minima })
     }
 
     /// The intersection as a share of the union.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Unlike`] if the two have different numbers of permutations, and [`Error::Mismatch`]
+    /// if they hash their values differently.
     pub fn jaccard(&self, other: &Self, confidence: Confidence) -> Result<Estimate, Error> {
         self.common_scheme(other)?;
         if self.is_empty_set() || other.is_empty_set() {
@@ -85,6 +114,11 @@ impl MinHash {
     }
 
     /// The size of the intersection, given both sets' sizes.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Unlike`] if the two have different numbers of permutations, and [`Error::Mismatch`]
+    /// if they hash their values differently.
     pub fn intersection(
         &self,
         other: &Self,
@@ -107,6 +141,11 @@ impl MinHash {
     }
 
     /// Reads and checks what [`MinHash::to_bytes`] wrote.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`Kind::of`](crate::Kind::of), [`Error::WrongKind`] for another kind of sketch, and
+    /// [`Error::Damaged`] if the fields do not make one.
     pub fn from_bytes(bytes: &[u8]) -> Result<Self, Error> {
         let Unsealed { scheme, mut body, .. } = unseal(bytes, Kind::MinHash)?;
         let len = body.usize()?;

@@ -1,4 +1,9 @@
 //! The stored form: byte limit, threshold, size and grid as words, the count, then the codes.
+//!
+//! ```text
+//! | byte limit | threshold | size, or all ones | grid | count | Rice-coded gaps, or whole hashes |
+//!       8            8               8            1       4
+//! ```
 
 use vesica_hash::HASH_LIMIT;
 
@@ -40,6 +45,11 @@ impl PackedSketch {
     }
 
     /// Reads and checks what [`PackedSketch::to_bytes`] wrote.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`Kind::of`](crate::Kind::of), [`Error::WrongKind`] for another kind of sketch, and
+    /// [`Error::Damaged`] if the fields do not make one.
     pub fn from_bytes(bytes: &[u8]) -> Result<Self, Error> {
         let Unsealed { scheme, mut body, .. } = unseal(bytes, Kind::Packed)?;
         let (byte_limit, threshold, size) = (body.usize()?, body.u64()?, body.u64()?);

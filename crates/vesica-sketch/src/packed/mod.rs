@@ -20,6 +20,16 @@ use crate::{
 ///
 /// It keeps only the leading bits of each hash. Different values can then match by chance, which
 /// every estimate and interval allows for.
+///
+/// ```
+/// use vesica_sketch::{Builder, PackedSketch};
+///
+/// let mut builder = Builder::new(PackedSketch::k_for(2000)?)?;
+/// builder.add_ints(&Vec::from_iter(0..100_000));
+/// let packed = PackedSketch::new(&builder.finish(), 2000)?;
+/// assert!(packed.to_bytes().len() <= 2000 && packed.entries() > 1000);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct PackedSketch {
     scheme: Scheme,
@@ -41,6 +51,11 @@ impl PackedSketch {
     pub const MAX_BYTES: usize = 1 << 20;
 
     /// A k that is large enough for a KMV sketch to fill `bytes` when it is packed.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::OutOfRange`] unless `bytes` is from [`PackedSketch::MIN_BYTES`] to
+    /// [`PackedSketch::MAX_BYTES`].
     pub fn k_for(bytes: usize) -> Result<usize, Error> {
         check_range(
             "the size of a packed sketch",
@@ -52,6 +67,11 @@ impl PackedSketch {
     }
 
     /// Packs as much of `sketch` as fits in `bytes`, header and checksum included.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::OutOfRange`] unless `bytes` is from [`PackedSketch::MIN_BYTES`] to
+    /// [`PackedSketch::MAX_BYTES`].
     pub fn new(sketch: &Sketch<impl AsRef<[u64]>>, bytes: usize) -> Result<Self, Error> {
         let (most, grid) = (Self::k_for(bytes)?, Grid::for_bytes(bytes));
         let fits_whole =
@@ -71,6 +91,11 @@ impl PackedSketch {
     }
 
     /// The same sketch under a limit that may be lower.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::OutOfRange`] unless `bytes` is from [`PackedSketch::MIN_BYTES`] to
+    /// [`PackedSketch::MAX_BYTES`].
     pub fn with_byte_limit(&self, bytes: usize) -> Result<Self, Error> {
         Self::k_for(bytes)?;
         if let Some(whole) = &self.whole {
@@ -83,6 +108,11 @@ impl PackedSketch {
     }
 
     /// Records the set's exact size, which sharpens every overlap.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::OutOfRange`] if the sketch holds more than that, or is whole and holds another
+    /// number.
     pub fn with_size(self, size: u64) -> Result<Self, Error> {
         let known = self.size.filter(|_| self.threshold == HASH_LIMIT);
         check_range(
@@ -125,6 +155,7 @@ impl PackedSketch {
     }
 
     /// The number of distinct values, with an interval at any confidence.
+    #[expect(clippy::missing_panics_doc, reason = "every sketch has a valid rate")]
     pub fn count_at(&self, confidence: Confidence) -> Estimate {
         let size = self
             .size()
@@ -140,6 +171,12 @@ impl PackedSketch {
     /// How much the two sets overlap, by maximum likelihood, with 95% intervals.
     ///
     /// [`AnySketch`](crate::AnySketch) compares with other kinds, and at any confidence.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Mismatch`] if the two hash or fold their values differently, and
+    /// [`Error::Estimate`] if a size that was recorded cannot be right.
+    #[expect(clippy::missing_panics_doc, reason = "two sets always make a pair")]
     pub fn overlap(&self, other: &Self) -> Result<Overlap, Error> {
         let sample = common::venn_sample(&[self.sample(), other.sample()])?;
         let venn = sample.fit(Estimator::default(), Confidence::default())?.summary();
@@ -147,6 +184,10 @@ impl PackedSketch {
     }
 
     /// The sketch of the union, under the lower limit.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Mismatch`] if the two hash or fold their values differently.
     pub fn union(&self, other: &Self) -> Result<Self, Error> {
         let (scheme, byte_limit) =
             (self.scheme.combine(other.scheme)?, self.byte_limit.min(other.byte_limit));

@@ -12,6 +12,12 @@ impl Sketch {
     ///
     /// The format has no checksum: a changed bit that leaves the hashes ascending and below theta
     /// cannot be seen. Nor does it record k, the key type or the set's size.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::NotASketch`] or [`Error::OtherFamily`] if it is not compact Theta,
+    /// [`Error::ThetaSeed`] if it was made with another seed, and [`Error::Damaged`] if its fields
+    /// do not agree.
     pub fn from_theta(bytes: &[u8], seed: u64) -> Result<Self, Error> {
         if !is_theta(bytes) {
             return Err(

@@ -11,6 +11,19 @@ impl<H: AsRef<[u64]>> Sketch<H> {
     /// The sketch as compact Theta, which drops its k, key type, normalisation and known size.
     ///
     /// As in DataSketches, version 4 falls back to 3 where there is nothing to compress.
+    ///
+    /// ```
+    /// use vesica_sketch::{DEFAULT_SEED, Sketch, ThetaVersion};
+    ///
+    /// let sketch: Sketch = ["ada", "bo"].into_iter().collect();
+    /// let theta = sketch.to_theta(ThetaVersion::V3)?;
+    /// assert_eq!(Sketch::from_theta(&theta, DEFAULT_SEED)?.hashes(), sketch.hashes());
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// [`Error::NotTheta`] if Theta cannot express it, as with any hash but MurmurHash3.
     pub fn to_theta(&self, version: ThetaVersion) -> Result<Vec<u8>, Error> {
         let seed_hash = seed_hash(self.scheme().seed);
         if self.scheme().family != Family::Murmur3 {

@@ -49,6 +49,16 @@ impl std::str::FromStr for BasketLayout {
 }
 
 /// Baskets, with their items numbered in order of first appearance.
+///
+/// ```
+/// use vesica_input::{BasketLayout, Baskets, Location, Options};
+///
+/// let file = tempfile::NamedTempFile::with_suffix(".txt")?;
+/// std::fs::write(&file, "tea jam\ntea\n")?;
+/// let read = Baskets::read(&Location::file(file.path()), &BasketLayout::Guess, &Options::default())?;
+/// assert_eq!((read.items.len(), read.baskets), (2, vec![vec![0, 1], vec![0]]));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Baskets {
@@ -69,6 +79,11 @@ impl Numbering {
 
 impl Baskets {
     /// Reads a file. Blank lines are not baskets.
+    ///
+    /// # Errors
+    ///
+    /// If the file cannot be read to its end, lacks a column of the layout, or is a typed table
+    /// whose layout cannot be told.
     pub fn read(
         location: &Location,
         layout: &BasketLayout,
