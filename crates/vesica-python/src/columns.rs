@@ -67,8 +67,8 @@ impl Column {
             }
             let mut keys = KeyBuffer::default();
             column.for_each(|cell| match cell {
-                Cell::Binary(bytes) if let Ok(uuid) = bytes.try_into() => {
-                    keys.push(Cell::Uuid(uuid), cleaner)
+                Cell::Binary(bytes) => {
+                    keys.push(bytes.try_into().map_or(cell, Cell::Uuid), cleaner)
                 }
                 _ => keys.push(cell, cleaner),
             });

@@ -26,7 +26,11 @@ pub fn add_sets(
                 for piece in pieces.into_iter().filter(|piece| !piece.hashes.is_empty()) {
                     let id = match by_name.get(&piece.name) {
                         Some(&id) => id,
-                        None => *begun.push_mut(writer.begin(&piece.name).map_err(suggest_root)?),
+                        None => {
+                            let id = writer.begin(&piece.name).map_err(suggest_root)?;
+                            begun.push(id);
+                            id
+                        }
                     };
                     writer.extend(id, &piece.hashes)?;
                     if piece.kind == Sets::Columns && by_name.is_empty() {

@@ -137,13 +137,17 @@ fn rates_at_price(groups: &[Group], price: f64) -> Vec<f64> {
     for level in levels {
         while groups.get(allowed).is_some_and(|group| group.high >= level) {
             allowed += 1;
-            while window.pop_back_if(|count| costs[*count] > costs[allowed]).is_some() {}
+            while window.back().is_some_and(|&count| costs[count] > costs[allowed]) {
+                window.pop_back();
+            }
             window.push_back(allowed);
         }
         while groups.get(forced).is_some_and(|group| group.low >= level) {
             forced += 1;
         }
-        while window.pop_front_if(|count| *count < forced).is_some() {}
+        while window.front().is_some_and(|&count| count < forced) {
+            window.pop_front();
+        }
         rates.resize(rates.len().max(window[0]), level);
     }
     rates

@@ -163,7 +163,8 @@ impl<'a> Keys<'a> {
 
 fn trimmed(bytes: &[u8], [start, end]: Span) -> Span {
     let value = trim(&bytes[start..end]);
-    let start = value.first().and_then(|first| bytes.element_offset(first)).unwrap_or(start);
+    let start =
+        if value.is_empty() { start } else { value.as_ptr().addr() - bytes.as_ptr().addr() };
     [start, start + value.len()]
 }
 

@@ -42,8 +42,8 @@ impl Cell<'_> {
                 out.extend_from_slice(bytes);
                 return Kind::Binary;
             }
-            Self::Integer(value) if let Ok(narrow) = value.try_into() => {
-                integers::append(narrow, out)
+            Self::Integer(value) if i64::try_from(value).is_ok() => {
+                integers::append(value as i64, out)
             }
             Self::Number(text) if number::is_plain_integer(text.as_bytes()) => {
                 out.extend(text.as_bytes())

@@ -79,20 +79,26 @@ fn cell_of_int96(value: &Int96) -> Cell<'static> {
 }
 
 fn cell_of_bytes(bytes: &[u8], meaning: Meaning) -> Cell<'_> {
-    match meaning {
-        Meaning::Text => Cell::Text(bytes),
-        Meaning::Decimal { scale } => Cell::WideDecimal { unscaled: bytes, scale },
-        Meaning::Uuid if let Ok(uuid) = bytes.try_into() => Cell::Uuid(uuid),
-        Meaning::HalfFloat if let Ok(bits) = bytes.try_into() => {
-            Cell::Float(half::f16::from_le_bytes(bits).into())
+    let typed = match meaning {
+        Meaning::Text => Some(Cell::Text(bytes)),
+        Meaning::Decimal { scale } => Some(Cell::WideDecimal { unscaled: bytes, scale }),
+        Meaning::Uuid => bytes.try_into().ok().map(Cell::Uuid),
+        Meaning::HalfFloat => {
+            bytes.try_into().ok().map(|bits| Cell::Float(half::f16::from_le_bytes(bits).into()))
         }
-        Meaning::Interval if let (&[months, days, millis], []) = bytes.as_chunks() => {
-            let nanos = |count, tick| Ticks::new(u32::from_le_bytes(count), tick).nanos();
-            let nanos = nanos(days, Ticks::DAY) + nanos(millis, Ticks::MILLISECOND);
-            Cell::Interval { months: i32::from_le_bytes(months), nanos }
-        }
-        _ => Cell::Binary(bytes),
-    }
+        Meaning::Interval => interval(bytes),
+        _ => None,
+    };
+    typed.unwrap_or(Cell::Binary(bytes))
+}
+
+fn interval(bytes: &[u8]) -> Option<Cell<'static>> {
+    let (&[months, days, millis], []) = bytes.as_chunks() else { return None };
+    let nanos = |count, tick| Ticks::new(u32::from_le_bytes(count), tick).nanos();
+    Some(Cell::Interval {
+        months: i32::from_le_bytes(months),
+        nanos: nanos(days, Ticks::DAY) + nanos(millis, Ticks::MILLISECOND),
+    })
 }
 
 /// Some rows of one column.
