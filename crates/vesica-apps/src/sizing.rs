@@ -54,6 +54,14 @@ pub struct Sizing {
     pub confidence: Confidence,
 }
 
+vesica_hash::setters!(Sizing {
+    with_error(error: f64),
+    with_quantity(quantity: Quantity),
+    with_universe(universe: u64),
+    with_comparisons(comparisons: u32),
+    with_confidence(confidence: Confidence),
+});
+
 /// A sample size.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]

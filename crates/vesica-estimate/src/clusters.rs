@@ -136,6 +136,7 @@ impl Cluster {
     }
 
     /// Whichever of the two would add more to the variance of an estimate.
+    #[must_use]
     pub fn riskier(self, other: Self) -> Self {
         let risk = |cluster: Self| cluster.weight / cluster.chance * (1.0 - cluster.chance).sqrt();
         if risk(other) > risk(self) { other } else { self }

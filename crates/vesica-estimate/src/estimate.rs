@@ -12,6 +12,7 @@
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
+#[cfg_attr(feature = "serde", derive(serde::Deserialize, serde::Serialize))]
 pub struct Estimate {
     /// The best guess.
     pub value: f64,
@@ -41,17 +42,20 @@ impl Estimate {
     }
 
     /// The image under a function that only rises or only falls.
+    #[must_use]
     pub fn map(self, monotone: impl Fn(f64) -> f64) -> Self {
         let (a, b) = (monotone(self.low), monotone(self.high));
         Self { value: monotone(self.value), low: a.min(b), high: a.max(b), exact: self.exact }
     }
 
     /// Brought within what is possible. If the limits cross, `most` wins.
+    #[must_use]
     pub fn within(self, least: f64, most: f64) -> Self {
         self.map(|x| x.max(least).min(most))
     }
 
     /// The same interval around a better guess. An exact value stays as it is.
+    #[must_use]
     pub fn centred_on(self, value: f64) -> Self {
         if self.exact { self } else { Self::between(value, self.low, self.high) }
     }
@@ -66,6 +70,7 @@ impl Estimate {
     }
 
     /// With a further, independent uncertainty on each side. The result is never exact.
+    #[must_use]
     pub fn widened(self, below: f64, above: f64) -> Self {
         let Self { value, low, high, .. } = self;
         Self::between(
@@ -76,6 +81,7 @@ impl Estimate {
     }
 
     /// This as a share of a known total. A share of nothing is 0.
+    #[must_use]
     pub fn share_of(self, total: f64) -> Self {
         self.map(|part| ratio(part, total))
     }

@@ -3,6 +3,7 @@
 
 mod clusters;
 mod confidence;
+mod display;
 mod error;
 mod estimate;
 mod interval;

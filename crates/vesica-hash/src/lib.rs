@@ -10,6 +10,7 @@ mod normalization;
 mod permutation;
 mod rapid;
 mod scheme;
+mod setters;
 mod shingles;
 
 pub use backend::{Backend, BackendError, Isa};

@@ -76,11 +76,13 @@ impl Scheme {
     pub const BYTES: usize = 11;
 
     /// The same scheme with another key type.
+    #[must_use]
     pub fn with_keys(self, keys: KeyType) -> Self {
         Self { keys, ..self }
     }
 
     /// The same scheme with another normalisation.
+    #[must_use]
     pub fn with_normalization(self, normalization: Normalization) -> Self {
         Self { normalization, ..self }
     }

@@ -1,6 +1,6 @@
 //! A limit that is compared exactly.
 
-use std::str::FromStr;
+use std::{fmt, str::FromStr};
 
 use crate::ParseError;
 
@@ -23,6 +23,16 @@ pub struct Threshold {
 impl Threshold {
     /// One half.
     pub const HALF: Self = Self { numerator: 5, denominator: 10 };
+
+    /// The decimal that `value` prints as, so that 0.28 is exactly 0.28.
+    ///
+    /// # Errors
+    ///
+    /// If it is negative, not finite, or takes more than 19 digits.
+    pub fn new(value: f64) -> Result<Self, ParseError> {
+        // Adding 0 turns -0 into 0.
+        (value + 0.0).to_string().parse()
+    }
 
     /// The nearest float.
     pub fn value(self) -> f64 {
@@ -60,6 +70,26 @@ impl Threshold {
 impl From<u64> for Threshold {
     fn from(numerator: u64) -> Self {
         Self { numerator, denominator: 1 }
+    }
+}
+
+/// As [`Threshold::new`].
+impl TryFrom<f64> for Threshold {
+    type Error = ParseError;
+
+    fn try_from(value: f64) -> Result<Self, ParseError> {
+        Self::new(value)
+    }
+}
+
+/// The exact decimal.
+impl fmt::Display for Threshold {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}", self.numerator / self.denominator)?;
+        match self.denominator.ilog10() as usize {
+            0 => Ok(()),
+            decimals => write!(f, ".{:0decimals$}", self.numerator % self.denominator),
+        }
     }
 }
 

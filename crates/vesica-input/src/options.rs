@@ -43,6 +43,20 @@ pub struct Options {
     pub(crate) lists: bool,
 }
 
+vesica_hash::setters!(Options {
+    with_format(format: Format),
+    with_encoding(encoding: Encoding),
+    with_delimiter(delimiter: u8),
+    with_quote(quote: Quote),
+    with_sheet(sheet: String),
+    with_no_trim(no_trim: bool),
+    with_skip_rows(skip_rows: u64),
+    with_no_header(no_header: bool),
+    with_nulls(nulls: Vec<String>),
+    with_normalization(normalization: Normalization),
+    with_monitor(monitor: Monitor),
+});
+
 impl Options {
     /// Reads a delimiter as a user gives it: the character itself, `tab` or `\t`.
     ///

@@ -174,3 +174,54 @@ impl From<BitSet> for BitVec {
         set.as_bitslice().to_bitvec()
     }
 }
+
+/// The capacity grows to hold the values.
+///
+/// ```
+/// use vesica_kernels::BitSet;
+///
+/// let (a, b) = (BitSet::from_iter([1, 70]), BitSet::from_iter([70, 900]));
+/// assert_eq!(Vec::from_iter((&a | &b).iter()), [1, 70, 900]);
+/// assert_eq!(Vec::from_iter((&a & &b).iter()), [70]);
+/// assert_eq!(Vec::from_iter((&a - &b).iter()), [1]);
+/// ```
+impl FromIterator<usize> for BitSet {
+    fn from_iter<I: IntoIterator<Item = usize>>(values: I) -> Self {
+        let mut set = Self::default();
+        set.extend(values);
+        set
+    }
+}
+
+/// The capacity grows to hold the values.
+impl Extend<usize> for BitSet {
+    fn extend<I: IntoIterator<Item = usize>>(&mut self, values: I) {
+        for value in values {
+            self.words = self.words.max(value / WORD_BITS + 1);
+            self.lines.resize(self.lines.len().max(value / LINE_BITS + 1), u64x8::ZERO);
+            self.insert(value);
+        }
+    }
+}
+
+macro_rules! operator {
+    ($operator:ident, $method:ident, $combine:expr) => {
+        /// The result has the larger capacity.
+        impl std::ops::$operator for &BitSet {
+            type Output = BitSet;
+
+            fn $method(self, other: Self) -> BitSet {
+                let line = |set: &BitSet, at: usize| set.lines.get(at).copied().unwrap_or_default();
+                let lines = 0..self.lines.len().max(other.lines.len());
+                BitSet {
+                    lines: lines.map(|at| $combine(line(self, at), line(other, at))).collect(),
+                    words: self.words.max(other.words),
+                }
+            }
+        }
+    };
+}
+
+operator!(BitAnd, bitand, |a: u64x8, b: u64x8| a & b);
+operator!(BitOr, bitor, |a: u64x8, b: u64x8| a | b);
+operator!(Sub, sub, |a: u64x8, b: u64x8| a & !b);

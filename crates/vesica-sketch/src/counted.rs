@@ -219,3 +219,10 @@ impl CountedSketch {
         }
     }
 }
+
+/// Adds one copy of the value with each hash.
+impl Extend<u64> for CountedSketch {
+    fn extend<I: IntoIterator<Item = u64>>(&mut self, hashes: I) {
+        hashes.into_iter().for_each(|hash| self.insert(hash));
+    }
+}

@@ -1,7 +1,9 @@
 #![doc = include_str!("../README.md")]
-#![forbid(unsafe_code)]
+#![cfg_attr(not(feature = "rkyv"), forbid(unsafe_code))]
 
 mod any;
+#[cfg(feature = "rkyv")]
+mod archive;
 mod common;
 mod counted;
 mod envelope;
@@ -15,6 +17,8 @@ mod min_hash;
 mod packed;
 mod postings;
 mod regions;
+#[cfg(feature = "serde")]
+mod serialize;
 mod theta;
 
 pub use any::AnySketch;
@@ -29,6 +33,8 @@ pub use packed::PackedSketch;
 pub use postings::PostingsSketch;
 pub use regions::count_regions;
 pub use theta::ThetaVersion;
+#[cfg(feature = "rkyv")]
+pub use {kmv::ArchivedSketch, min_hash::ArchivedMinHash};
 // The lower crates' types that this one's functions take or return.
 pub use vesica_estimate::{
     Confidence, Error as EstimateError, Estimate, Estimator, MultiWay, Overlap, PairSample, Size,

@@ -37,6 +37,14 @@ pub struct PairQuery {
     pub confidence: Confidence,
 }
 
+vesica_hash::setters!(PairQuery {
+    with_by(by: Measure),
+    with_min_count(min_count: u64),
+    with_k(k: usize),
+    with_rerank(rerank: bool),
+    with_confidence(confidence: Confidence),
+});
+
 impl PairQuery {
     /// The `top` pairs by log-likelihood ratio.
     pub fn top(top: usize) -> Self {

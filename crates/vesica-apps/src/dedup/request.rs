@@ -73,6 +73,16 @@ pub struct Dedup {
     pub progress: Progress,
 }
 
+vesica_hash::setters!(Dedup {
+    with_threshold(threshold: Threshold),
+    with_by(by: Similarity),
+    with_reader(reader: SetReader),
+    with_unit(unit: Unit),
+    with_direct(direct: bool),
+    with_links(links: bool),
+    with_memory(memory: usize),
+});
+
 impl Default for Dedup {
     fn default() -> Self {
         Self {

@@ -184,11 +184,13 @@ impl Miner {
     }
 
     /// Leaves out itemsets of more than `max_size` items.
+    #[must_use]
     pub fn max_size(self, max_size: usize) -> Self {
         Self { max_size, ..self }
     }
 
     /// Uses this algorithm, instead of the one that should be quicker.
+    #[must_use]
     pub fn algorithm(self, algorithm: Algorithm) -> Self {
         Self { algorithm: Some(algorithm), ..self }
     }

@@ -82,6 +82,14 @@ pub struct JoinQuery {
     pub memory: Option<usize>,
 }
 
+vesica_hash::setters!(JoinQuery {
+    with_threshold(threshold: Threshold),
+    with_min_score(min_score: f64),
+    with_top(top: usize),
+    with_confidence(confidence: Confidence),
+    with_memory(memory: usize),
+});
+
 impl Default for JoinQuery {
     fn default() -> Self {
         Self {

@@ -52,6 +52,12 @@ pub struct Listing {
     pub memory: Option<usize>,
 }
 
+vesica_hash::setters!(Listing {
+    with_options(options: Options),
+    with_limit(limit: u64),
+    with_memory(memory: usize),
+});
+
 /// One value of the result.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]

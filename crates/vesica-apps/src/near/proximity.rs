@@ -43,6 +43,15 @@ pub struct Proximity {
     pub options: Options,
 }
 
+vesica_hash::setters!(Proximity {
+    with_max_gap(max_gap: Distance),
+    with_events(events: bool),
+    with_per(per: [String; 2]),
+    with_time_format(time_format: TimeFormat),
+    with_sampling(sampling: Sampling),
+    with_options(options: Options),
+});
+
 /// Two inputs that are ready to be counted or plotted.
 #[derive(Clone, Debug)]
 #[non_exhaustive]

@@ -45,6 +45,12 @@ pub struct Comparison {
     pub universe: Option<u64>,
 }
 
+vesica_hash::setters!(Comparison {
+    with_estimator(estimator: Estimator),
+    with_confidence(confidence: Confidence),
+    with_universe(universe: u64),
+});
+
 /// How much some sets overlap.
 #[derive(Clone, Debug)]
 pub struct Overlap {

@@ -81,6 +81,14 @@ pub struct RelatedQuery {
     pub confidence: Confidence,
 }
 
+vesica_hash::setters!(RelatedQuery {
+    with_by(by: Rank),
+    with_min_count(min_count: u64),
+    with_sampling(sampling: Sampling),
+    with_rerank(rerank: bool),
+    with_confidence(confidence: Confidence),
+});
+
 impl RelatedQuery {
     /// The `top` words by their number of pairs.
     pub fn top(top: usize, gaps: Gaps) -> Self {

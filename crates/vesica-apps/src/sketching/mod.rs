@@ -55,6 +55,17 @@ pub struct Sketching {
     pub memory: Option<usize>,
 }
 
+vesica_hash::setters!(Sketching {
+    with_options(options: Options),
+    with_keep(keep: Keep),
+    with_hasher(hasher: Hasher),
+    with_keys(keys: KeyType),
+    with_normalization(normalization: Normalization),
+    with_distinct(distinct: Vec<usize>),
+    with_counted(counted: bool),
+    with_memory(memory: usize),
+});
+
 /// The bytes that an exact answer holds before it spills, unless told otherwise.
 pub const DEFAULT_MEMORY: usize = 1 << 30;
 

@@ -17,6 +17,7 @@ use crate::{
 /// How to estimate an intersection.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, VariantArray)]
 #[non_exhaustive]
+#[cfg_attr(feature = "serde", derive(serde::Deserialize, serde::Serialize))]
 pub enum Estimator {
     /// Uses all that is known of the sets' sizes, and stays within what is possible.
     #[default]
@@ -79,6 +80,7 @@ pub struct PairSample {
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
+#[cfg_attr(feature = "serde", derive(serde::Deserialize, serde::Serialize))]
 pub struct Overlap {
     /// The size of each set. The maximum-likelihood estimator refines that of the set which was
     /// sampled more thinly, so that the sizes, the intersection and the union add up.

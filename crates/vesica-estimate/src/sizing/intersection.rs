@@ -45,6 +45,7 @@ impl Pair {
     }
 
     /// The same sets, whose sketches will know their sizes.
+    #[must_use]
     pub fn with_known_sizes(self) -> Self {
         Self { are_sizes_known: true, ..self }
     }

@@ -13,6 +13,7 @@ use crate::{Estimate, estimate::ratio};
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
+#[cfg_attr(feature = "serde", derive(serde::Deserialize, serde::Serialize))]
 pub struct Measures {
     /// The intersection over the union.
     pub jaccard: Estimate,

@@ -73,6 +73,7 @@ impl TwoWay {
     /// The same table with one more element in each cell that has room for it.
     ///
     /// This trades a little bias for much less error where the sample is tiny.
+    #[must_use]
     pub fn smoothed(&self) -> Self {
         (0..4).fold(*self, |table, cell| {
             let mut grown = table;

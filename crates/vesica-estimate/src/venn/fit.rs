@@ -10,6 +10,7 @@ use crate::{
 /// How much several sets overlap.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
+#[cfg_attr(feature = "serde", derive(serde::Deserialize, serde::Serialize))]
 pub struct Venn {
     /// The size of each set.
     pub sizes: Vec<Estimate>,

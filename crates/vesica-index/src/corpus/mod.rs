@@ -54,6 +54,15 @@ pub struct CorpusSettings {
     pub labels: BTreeMap<String, String>,
 }
 
+vesica_hash::setters!(CorpusSettings {
+    with_max_gap(max_gap: u32),
+    with_gap_k(gap_k: usize),
+    with_seed(seed: u64),
+    with_budget(budget: Budget),
+    with_normalization(normalization: Normalization),
+    with_labels(labels: BTreeMap<String, String>),
+});
+
 impl Default for CorpusSettings {
     fn default() -> Self {
         Self {

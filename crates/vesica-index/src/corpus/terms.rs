@@ -56,6 +56,12 @@ pub struct TermQuery {
     pub method: Option<TermMethod>,
 }
 
+vesica_hash::setters!(TermQuery {
+    with_min_count(min_count: u64),
+    with_stop_words(stop_words: Vec<Term>),
+    with_method(method: TermMethod),
+});
+
 impl TermQuery {
     /// The `top` terms.
     pub fn top(top: usize) -> Self {

@@ -24,6 +24,13 @@ pub struct SetSettings {
     pub labels: BTreeMap<String, String>,
 }
 
+vesica_hash::setters!(SetSettings {
+    with_scheme(scheme: Scheme),
+    with_budget(budget: Budget),
+    with_min_size(min_size: u64),
+    with_labels(labels: BTreeMap<String, String>),
+});
+
 impl Default for SetSettings {
     fn default() -> Self {
         Self {
@@ -47,6 +54,7 @@ impl SetSettings {
 /// The size of an index.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
+#[cfg_attr(feature = "serde", derive(serde::Deserialize, serde::Serialize))]
 pub struct IndexInfo {
     /// The sets that can be found.
     pub sets: u64,

@@ -15,6 +15,7 @@ mod runs;
 mod score;
 mod search;
 mod segment;
+mod values;
 mod writer;
 
 pub use index::{IndexInfo, SetIndex, SetSettings};

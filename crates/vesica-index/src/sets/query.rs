@@ -34,6 +34,13 @@ impl Query {
     }
 }
 
+/// As [`Query::new`].
+impl FromIterator<u64> for Query {
+    fn from_iter<I: IntoIterator<Item = u64>>(hashes: I) -> Self {
+        Self::new(hashes.into_iter().collect())
+    }
+}
+
 /// A sampled query is compared with each set at the lower of their two thresholds.
 impl From<Sketch> for Query {
     fn from(sketch: Sketch) -> Self {
@@ -88,6 +95,12 @@ pub struct Search {
     pub confidence: Confidence,
 }
 
+vesica_hash::setters!(Search {
+    with_threshold(threshold: Threshold),
+    with_top(top: usize),
+    with_confidence(confidence: Confidence),
+});
+
 impl Search {
     /// Every set whose containment reaches `threshold`.
     pub fn at_least(threshold: Threshold) -> Self {
@@ -100,6 +113,7 @@ impl Search {
     }
 
     /// The same search by another score.
+    #[must_use]
     pub fn by(self, by: Score) -> Self {
         Self { by, ..self }
     }
@@ -108,6 +122,7 @@ impl Search {
 /// One set that a search found.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
+#[cfg_attr(feature = "serde", derive(serde::Deserialize, serde::Serialize))]
 pub struct Match<'a> {
     /// Its name.
     pub name: &'a str,

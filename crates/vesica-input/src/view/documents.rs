@@ -27,6 +27,7 @@ pub enum Cut {
 impl Records {
     /// Says how [`Records::documents`] will be split, so that a script which that does not suit
     /// gets a note. [`Tokens::unspaced_script`] has an example.
+    #[must_use]
     pub fn split_into(self, tokens: Tokens) -> Self {
         Self { tokens: Some(tokens), ..self }
     }

@@ -71,6 +71,15 @@ pub struct SetReader {
     pub keys: KeyType,
 }
 
+vesica_hash::setters!(SetReader {
+    with_options(options: Options),
+    with_sets(sets: Sets),
+    with_tokens(tokens: Tokens),
+    with_shingle(shingle: usize),
+    with_hasher(hasher: Hasher),
+    with_keys(keys: KeyType),
+});
+
 /// Elements of one set. A column or a file may come in many pieces.
 #[derive(Debug)]
 #[non_exhaustive]

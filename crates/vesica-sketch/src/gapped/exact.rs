@@ -1,6 +1,9 @@
 //! Exact counts, in time linear in the lists whatever the range.
 
+use std::ops::{BitAnd, BitOr, Sub};
+
 use super::Gaps;
+use crate::kmv::merge_sorted;
 
 /// A set of integers, such as a word's places or the times of an event.
 ///
@@ -34,7 +37,43 @@ impl Positions {
     }
 }
 
-/// The same count for two ascending lists, in which a value that repeats counts each time.
+impl FromIterator<i64> for Positions {
+    fn from_iter<I: IntoIterator<Item = i64>>(values: I) -> Self {
+        Self::new(values.into_iter().collect())
+    }
+}
+
+impl Extend<i64> for Positions {
+    fn extend<I: IntoIterator<Item = i64>>(&mut self, values: I) {
+        *self = &*self | &Self::from_iter(values);
+    }
+}
+
+impl BitOr for &Positions {
+    type Output = Positions;
+
+    fn bitor(self, other: Self) -> Positions {
+        Positions(merge_sorted(&self.0, &other.0).0)
+    }
+}
+
+impl BitAnd for &Positions {
+    type Output = Positions;
+
+    fn bitand(self, other: Self) -> Positions {
+        self.0.iter().copied().filter(|value| other.0.binary_search(value).is_ok()).collect()
+    }
+}
+
+impl Sub for &Positions {
+    type Output = Positions;
+
+    fn sub(self, other: Self) -> Positions {
+        self.0.iter().copied().filter(|value| other.0.binary_search(value).is_err()).collect()
+    }
+}
+
+/// [`Positions::pairs`] for two ascending lists, in which a value that repeats counts each time.
 ///
 /// ```
 /// use vesica_sketch::gapped::{Gaps, pairs_in_sorted};

@@ -3,7 +3,7 @@
 use vesica_hash::HASH_LIMIT;
 use vesica_kernels::{Backend, Kernels};
 
-use super::{Sketch, check_k, ops::merge_sorted, threshold_for};
+use super::{DEFAULT_K, Sketch, check_k, ops::merge_sorted, threshold_for};
 use crate::{Error, Family, Hasher, KeyType, Mismatch, Normalization, Scheme};
 
 /// Integers are hashed this many at a time, which keeps their hashes in the first-level cache.
@@ -90,6 +90,7 @@ impl Builder {
     /// # Panics
     ///
     /// If a value was already added.
+    #[must_use]
     pub fn hasher(mut self, hasher: Hasher) -> Self {
         assert_eq!(self.added, 0, "the hasher must be chosen before any value is added");
         let Scheme { keys, normalization, .. } = self.settled.scheme;
@@ -98,18 +99,21 @@ impl Builder {
     }
 
     /// Records the key type, which otherwise follows from the values added.
+    #[must_use]
     pub fn keys(mut self, keys: KeyType) -> Self {
         self.note_keys(keys);
         self
     }
 
     /// Records that the caller folds values this way before adding them.
+    #[must_use]
     pub fn normalization(mut self, normalization: Normalization) -> Self {
         self.settled.scheme.normalization = normalization;
         self
     }
 
     /// Runs on a given back end. The sketch is the same on all.
+    #[must_use]
     pub fn backend(self, backend: Backend) -> Self {
         Self { backend, ..self }
     }
@@ -318,5 +322,21 @@ impl<V: AsRef<[u8]>> Extend<V> for Builder {
         let values = values.into_iter().filter(|value| !value.as_ref().is_empty());
         hasher.hash_keys_on(self.backend, values, |hashes| self.add_hashes(hashes));
         self.note_keys(if self.added > before { KeyType::Text } else { KeyType::Unknown });
+    }
+}
+
+/// It keeps [`DEFAULT_K`] hashes.
+impl Default for Builder {
+    fn default() -> Self {
+        Self::start(Some(DEFAULT_K), HASH_LIMIT)
+    }
+}
+
+/// The sketch of text or binary values, with [`DEFAULT_K`] hashes.
+impl<V: AsRef<[u8]>> FromIterator<V> for Sketch {
+    fn from_iter<I: IntoIterator<Item = V>>(values: I) -> Self {
+        let mut builder = Builder::default();
+        builder.extend(values);
+        builder.finish()
     }
 }

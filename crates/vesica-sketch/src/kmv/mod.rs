@@ -1,5 +1,7 @@
 //! The KMV sketch: the hashes of a set that lie below a threshold.
 
+#[cfg(feature = "rkyv")]
+mod archived;
 mod builder;
 mod compare;
 mod format;
@@ -41,7 +43,13 @@ pub const MAX_K: usize = 1 << 26;
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(
+    feature = "rkyv",
+    derive(rkyv::Archive, rkyv::Deserialize, rkyv::Serialize),
+    rkyv(bytecheck(verify))
+)]
 pub struct Sketch<H = Vec<u64>> {
+    #[cfg_attr(feature = "rkyv", rkyv(with = crate::archive::SchemeAsBytes))]
     scheme: Scheme,
     threshold: u64,
     k: Option<usize>,

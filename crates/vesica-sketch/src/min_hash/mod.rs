@@ -1,5 +1,7 @@
 //! MinHash: the least value of a set under each of k hash functions.
 
+#[cfg(feature = "rkyv")]
+mod archived;
 mod b_bit;
 
 pub use b_bit::BBitMinHash;
@@ -39,7 +41,13 @@ pub struct MinHasher {
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[cfg_attr(
+    feature = "rkyv",
+    derive(rkyv::Archive, rkyv::Deserialize, rkyv::Serialize),
+    rkyv(bytecheck(verify), derive(Debug))
+)]
 pub struct MinHash {
+    #[cfg_attr(feature = "rkyv", rkyv(with = crate::archive::SchemeAsBytes))]
     scheme: Scheme,
     minima: Vec<u32>,
 }
@@ -106,11 +114,7 @@ impl MinHash {
     /// if they hash their values differently.
     pub fn jaccard(&self, other: &Self, confidence: Confidence) -> Result<Estimate, Error> {
         self.common_scheme(other)?;
-        if self.is_empty_set() || other.is_empty_set() {
-            return Ok(Estimate::exact(0.0));
-        }
-        let agreeing = self.minima.iter().zip(&other.minima).filter(|(a, b)| a == b).count();
-        agreement(agreeing, self.minima.len(), confidence)
+        jaccard_of(&self.minima, &other.minima, confidence)
     }
 
     /// The size of the intersection, given both sets' sizes.
@@ -166,6 +170,21 @@ impl MinHash {
         }
         Ok(self.scheme.combine(other.scheme)?)
     }
+}
+
+fn jaccard_of<T: Copy + Eq + Into<u32>>(
+    a: &[T],
+    b: &[T],
+    confidence: Confidence,
+) -> Result<Estimate, Error> {
+    if a.len() != b.len() {
+        return Err(Error::Unlike("numbers of permutations"));
+    }
+    let is_empty_set = |minima: &[T]| minima.iter().all(|&least| least.into() == u32::MAX);
+    if is_empty_set(a) || is_empty_set(b) {
+        return Ok(Estimate::exact(0.0));
+    }
+    agreement(a.iter().zip(b).filter(|(a, b)| a == b).count(), a.len(), confidence)
 }
 
 fn check_permutations(permutations: usize) -> Result<(), Error> {
