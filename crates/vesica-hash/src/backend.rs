@@ -16,10 +16,12 @@ pub enum Isa {
     Avx2,
     /// All that `Avx2` needs, and AVX-512 F, DQ, BW, VL and VPOPCNTDQ.
     Avx512,
+    /// NEON on little-endian 64-bit Arm, with its own instructions for popcounts and masks.
+    Neon,
 }
 
 impl Isa {
-    /// Every instruction set, slowest first.
+    /// Every instruction set. Of those that one CPU can have, the slowest is first.
     pub const ALL: &[Isa] = Self::VARIANTS;
 
     /// The name that `VESICA_SIMD` takes.
@@ -28,6 +30,7 @@ impl Isa {
             Isa::Portable => "portable",
             Isa::Avx2 => "avx2",
             Isa::Avx512 => "avx512",
+            Isa::Neon => "neon",
         }
     }
 
@@ -42,6 +45,7 @@ impl Isa {
         }
         match self {
             Isa::Portable => true,
+            Isa::Neon => false,
             Isa::Avx2 => has!("avx2", "bmi1", "bmi2", "popcnt"),
             Isa::Avx512 => {
                 Isa::Avx2.is_supported()
@@ -54,6 +58,11 @@ impl Isa {
     fn is_supported(self) -> bool {
         match self {
             Isa::Portable => true,
+            Isa::Neon => cfg!(all(
+                target_arch = "aarch64",
+                target_endian = "little",
+                target_feature = "neon"
+            )),
             Isa::Avx2 | Isa::Avx512 => false,
         }
     }

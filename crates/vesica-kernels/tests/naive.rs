@@ -1,16 +1,25 @@
 //! Every back end against naive code, over all small lengths and alignments.
 
-use std::fmt::Debug;
+use std::{fmt::Debug, io::Write};
 
 use vesica_hash::mix64;
 use vesica_kernels::{Backend, BitSet, Element, Isa, Kernels};
 
-#[expect(clippy::print_stderr, reason = "a skipped back end must not pass unnoticed")]
 fn back_ends() -> Vec<Kernels> {
-    for isa in Isa::ALL.iter().filter(|&&isa| Backend::new(isa).is_none()) {
-        eprintln!("skipped: this CPU lacks {}", isa.name());
-    }
     Kernels::available().collect()
+}
+
+/// The test harness would hide what `eprintln!` prints, so this writes to the stream itself.
+#[test]
+fn each_back_end_is_run_or_shown_as_skipped() {
+    for &isa in Isa::ALL {
+        let is_run = back_ends().iter().any(|kernels| kernels.backend().isa() == isa);
+        assert_eq!(is_run, Backend::new(isa).is_some());
+        if !is_run {
+            writeln!(std::io::stderr(), "skipped the back end {}: this CPU lacks it", isa.name())
+                .unwrap();
+        }
+    }
 }
 
 fn random(seed: u64, len: usize) -> Vec<u64> {

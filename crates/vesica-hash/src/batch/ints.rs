@@ -13,7 +13,7 @@ pub(crate) fn murmur3(backend: Backend, seed: u64, keys: &[i64], hashes: &mut [u
         #[cfg(not(target_arch = "x86_64"))]
         Isa::Avx2 | Isa::Avx512 => unreachable!("this is not x86-64"),
         // Vectors without a wide multiply are slower than none, and `black_box` keeps them out.
-        Isa::Portable => hashes.iter_mut().zip(keys).for_each(|(hash, &key)| {
+        Isa::Portable | Isa::Neon => hashes.iter_mut().zip(keys).for_each(|(hash, &key)| {
             *hash = std::hint::black_box(murmur3::hash_word(key as u64, seed)) >> 1
         }),
     }

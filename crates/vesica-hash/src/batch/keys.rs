@@ -19,7 +19,7 @@ pub(crate) fn murmur3<K: AsRef<[u8]>>(
         #[cfg(not(target_arch = "x86_64"))]
         Isa::Avx512 => unreachable!("this is not x86-64"),
         // No other back end multiplies 64-bit lanes quickly enough for vectors to pay.
-        Isa::Portable | Isa::Avx2 => one_by_one(
+        Isa::Portable | Isa::Avx2 | Isa::Neon => one_by_one(
             keys,
             #[inline(always)]
             |key| murmur3::hash128(key, seed)[0] >> 1,
@@ -43,7 +43,7 @@ pub(crate) fn murmur3_into<'a>(
                 filled += batch.len();
             });
         }
-        Isa::Portable | Isa::Avx2 => each_into(
+        Isa::Portable | Isa::Avx2 | Isa::Neon => each_into(
             keys,
             #[inline(always)]
             |key| murmur3::hash128(key, seed)[0] >> 1,

@@ -6,6 +6,8 @@
 pub(crate) mod avx2;
 #[cfg(target_arch = "x86_64")]
 pub(crate) mod avx512;
+#[cfg(all(target_arch = "aarch64", target_endian = "little", target_feature = "neon"))]
+pub(crate) mod neon;
 pub(crate) mod portable;
 
 /// The vector steps of one instruction set. A value of the type proves that the CPU has it.
@@ -36,7 +38,10 @@ pub(crate) trait Simd: Copy {
 
 // `Isa` is another crate's and may grow, so the compiler cannot check the match below.
 const _: () = assert!(
-    matches!(crate::Isa::ALL, [crate::Isa::Portable, crate::Isa::Avx2, crate::Isa::Avx512]),
+    matches!(
+        crate::Isa::ALL,
+        [crate::Isa::Portable, crate::Isa::Avx2, crate::Isa::Avx512, crate::Isa::Neon]
+    ),
     "give the new back end an arm in `dispatch!`, and list it here"
 );
 
@@ -59,6 +64,11 @@ macro_rules! dispatch {
                 #[inline(always)]
                 |$simd| $body,
             ),
+            #[cfg(all(target_arch = "aarch64", target_endian = "little", target_feature = "neon"))]
+            $crate::Isa::Neon => {
+                let $simd = $crate::arch::neon::Neon;
+                $body
+            }
             $crate::Isa::Portable => {
                 let $simd = $crate::arch::portable::Portable;
                 $body
