@@ -17,6 +17,11 @@ const FRONT_ENDS: usize = 2;
 /// The stages of `vesica-input`. One may use only those before it.
 const STAGES: [&str; 5] = ["source", "stream", "format", "value", "view"];
 
+/// The library crates, the lowest first.
+pub(crate) fn libraries() -> impl Iterator<Item = String> {
+    LAYERS[..LAYERS.len() - FRONT_ENDS].iter().map(|name| format!("vesica-{name}"))
+}
+
 pub(crate) fn run(shell: &Shell) -> Result<()> {
     let metadata: Value =
         serde_json::from_str(&cmd!(shell, "cargo metadata --no-deps --format-version 1").read()?)?;
@@ -69,8 +74,7 @@ fn check_no_forced_features(shell: &Shell) -> Result<()> {
 
 /// A library cannot know that its user has a command line. It points to a `Setting` instead.
 fn check_no_flags_in_libraries(shell: &Shell) -> Result<()> {
-    let sources =
-        LAYERS[..LAYERS.len() - FRONT_ENDS].iter().map(|name| format!("crates/vesica-{name}/src"));
+    let sources = libraries().map(|name| format!("crates/{name}/src"));
     let flag = r"(^|[^-[:alnum:]])(--[a-z]{2}|-k [^/*+-])";
     let found = cmd!(shell, "git grep -n -E {flag} -- {sources...}").ignore_status().read()?;
     let named: Vec<&str> = found.lines().filter(|line| !line.contains("//")).collect();

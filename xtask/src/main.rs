@@ -5,6 +5,7 @@
 
 mod compat;
 mod conformance;
+mod cross;
 mod figures;
 mod folders;
 mod fuzz;
@@ -32,6 +33,8 @@ enum Task {
     Compat(compat::Options),
     /// Read the Theta, csv-spectrum and fivethirtyeight files of the data folder
     Conformance,
+    /// Test the libraries on Arm under qemu, and type-check them for Windows, macOS and wasm32
+    Cross,
     /// Check formatting, clippy, rustdoc, and the direction of dependencies
     Lint,
     /// Run the fuzz targets
@@ -50,6 +53,7 @@ fn main() -> Result<()> {
         Task::Accuracy(options) => measure::run(&shell, Kind::Accuracy, &options),
         Task::Compat(options) => compat::run(&shell, &options),
         Task::Conformance => conformance::run(&shell, &data_folder()),
+        Task::Cross => cross::run(&shell),
         Task::Lint => lint::run(&shell),
         Task::Fuzz(options) => fuzz::run(&shell, &options),
         Task::Python => python::check(&shell),
