@@ -9,7 +9,7 @@ const LAYERS: [&str; 9] =
     ["hash", "kernels", "estimate", "sketch", "index", "input", "apps", "cli", "python"];
 
 /// The crates that measure and check the layers.
-const TOOLS: [&str; 3] = ["xtask", "vesica-benches", "vesica-simulations"];
+const TOOLS: [&str; 4] = ["xtask", "vesica-benches", "vesica-examples", "vesica-simulations"];
 
 /// The last layers, which are no libraries.
 const FRONT_ENDS: usize = 2;
