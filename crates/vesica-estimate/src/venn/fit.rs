@@ -7,6 +7,10 @@ use crate::{
     interval::{marked, scale_up},
 };
 
+// Which regions of two sets are wanted: the first alone, the second alone, and both.
+const SHARED_BY_PAIR: &[bool] = &[false, false, true];
+const ALL_OF_PAIR: &[bool] = &[true, true, true];
+
 /// How much several sets overlap.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
@@ -49,18 +53,19 @@ impl VennSample {
         let ways = self.sizes.len();
         let estimator = if ways > MAX_WAYS { Estimator::Plain } else { estimator };
         let pair = if ways == 2 { Some(self.pair()?) } else { None };
-        let (pair, likeliest) = match estimator {
+        let mut fit = VennFit { sample: self, pair: None, likeliest: None, estimator, confidence };
+        match estimator {
             Estimator::MaximumLikelihood if self.rate < 1.0 => {
-                let pair = pair
-                    .filter(|_| self.denser.is_empty())
-                    .and_then(|pair| pair.overlap_if_roomy(confidence));
-                (pair, Some(Likeliest::new(self, pair.as_ref(), confidence)?))
+                // The closed form for a pair knows nothing of denser samples, or of a crowded universe.
+                let plain_pair = pair.filter(|_| self.denser.is_empty());
+                fit.pair = plain_pair.and_then(|pair| pair.overlap_if_roomy(confidence));
+                fit.likeliest = Some(Likeliest::new(self, fit.pair.as_ref(), confidence)?);
             }
             Estimator::MaximumLikelihood | Estimator::Plain => {
-                (pair.map(|pair| pair.overlap(estimator, confidence)), None)
+                fit.pair = pair.map(|pair| pair.overlap(estimator, confidence))
             }
-        };
-        Ok(VennFit { sample: self, pair, likeliest, estimator, confidence })
+        }
+        Ok(fit)
     }
 
     /// The maximum-likelihood fit, without the short cut for a pair.
@@ -115,8 +120,8 @@ impl VennFit<'_> {
         };
         let wanted = likeliest.wanted(&is_wanted);
         let count = match (self.pair, &wanted[1..]) {
-            (Some(pair), [false, false, true]) => pair.intersection,
-            (Some(pair), [true, true, true]) => pair.union,
+            (Some(pair), SHARED_BY_PAIR) => pair.intersection,
+            (Some(pair), ALL_OF_PAIR) => pair.union,
             _ => likeliest.count(&wanted),
         };
         match self.sample.collisions {

@@ -11,7 +11,7 @@ use super::{
     documents::Documents,
     filters,
     layout::{HEAD_TERMS, HeadRow, Meta, Part, SEPARATOR},
-    lists::Lists,
+    lists::JoinedLists,
     sketches,
 };
 use crate::{
@@ -45,7 +45,7 @@ pub(super) fn write(
     out.section(Part::Occurrences, &text.occurrences)?;
     let (places, (postings, head_rows, tails)) = rayon::join(
         || {
-            Lists::invert(
+            JoinedLists::invert(
                 &text.occurrences,
                 text.stream.iter().copied().zip(0..).filter(|&(term, _)| term != SEPARATOR),
             )
@@ -119,8 +119,9 @@ fn number_terms(documents: Documents, out: &mut SegmentWriter) -> Result<(Text, 
 }
 
 /// Each term's permuted documents, and each permuted document's head row and other terms.
-fn by_document(text: &Text, permutation: Permutation) -> (Lists, Vec<HeadRow>, Lists) {
-    let (mut head_rows, mut tails) = (Vec::new(), Lists { values: Vec::new(), starts: vec![0] });
+fn by_document(text: &Text, permutation: Permutation) -> (JoinedLists, Vec<HeadRow>, JoinedLists) {
+    let (mut head_rows, mut tails) =
+        (Vec::new(), JoinedLists { values: Vec::new(), starts: vec![0] });
     let mut tail = Vec::new();
     for document in (0..permutation.universe()).filter_map(|id| permutation.invert(id)) {
         let mut row = HeadRow::default();
@@ -143,5 +144,5 @@ fn by_document(text: &Text, permutation: Permutation) -> (Lists, Vec<HeadRow>, L
         let head = BitSet::ones(row).map(|term| term as u32);
         head.chain(tail.iter().copied()).map(move |term| (term, id))
     });
-    (Lists::invert(&text.frequencies, pairs), head_rows, tails)
+    (JoinedLists::invert(&text.frequencies, pairs), head_rows, tails)
 }

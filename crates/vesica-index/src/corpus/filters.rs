@@ -5,7 +5,7 @@
 
 use vesica_kernels::{BitSet, Kernels};
 
-use super::{Corpus, Term, layout::Part, lists::Lists};
+use super::{Corpus, Term, layout::Part, lists::JoinedLists};
 use crate::{Error, coding::ListShape, store::SegmentWriter};
 
 /// A shorter list is counted exactly as quickly as its filter would be read.
@@ -24,7 +24,7 @@ fn words_for(frequency: u64, shape: ListShape) -> Option<usize> {
 
 /// Each filter is its bit set, and then the ids that found their bucket taken, a word each.
 pub(super) fn write(
-    postings: &Lists,
+    postings: &JoinedLists,
     shape: ListShape,
     out: &mut SegmentWriter,
 ) -> Result<(), Error> {

@@ -1,4 +1,4 @@
-//! Lists of ids as a build holds them, and as it stores them.
+//! JoinedLists of ids as a build holds them, and as it stores them.
 
 use super::layout::Part;
 use crate::{
@@ -8,12 +8,12 @@ use crate::{
 };
 
 /// Many lists in one vector.
-pub(super) struct Lists {
+pub(super) struct JoinedLists {
     pub(super) values: Vec<u32>,
     pub(super) starts: Vec<u64>,
 }
 
-impl Lists {
+impl JoinedLists {
     /// Sorts values by key, keeping their order within each. `lens` says how many each key has.
     pub(super) fn invert(lens: &[u32], pairs: impl Iterator<Item = (u32, u32)>) -> Self {
         let mut starts = vec![0];

@@ -1,5 +1,7 @@
 //! The words around a word, read from the stream of the text.
 
+use std::ops::Range;
+
 use vesica_estimate::Clusters;
 use vesica_sketch::gapped::{BlockSketch, Gaps};
 
@@ -25,7 +27,7 @@ impl TermSearcher<'_> {
         let corpus = self.corpus;
         let places = corpus.place_list(term)?.to_vec();
         let stream = corpus.part(Part::Stream).slice::<u32>(0..corpus.meta.stream_len())?;
-        let [before, after] = distances(gaps);
+        let Window { before, after } = Window::of(gaps);
         // A word's pairs can outnumber the words of the text, so the counters are wide.
         let mut counts = vec![0_u64; corpus.meta.terms as usize];
         let mut count =
@@ -113,43 +115,18 @@ impl TermSearcher<'_> {
         choose: impl FnOnce(&[(Term, u64)]) -> Result<Vec<Term>, Error>,
     ) -> Result<Vec<(Term, Clusters)>, Error> {
         gaps.check(sketch.max_gap())?;
-        let Seen { terms: seen, block_ends } = self.seen_around(sketch, gaps)?;
-        self.with_counters(|counts| {
-            seen.iter().for_each(|&term| counts[term as usize] += 1);
-            let take =
-                |&term: &u32| (Term(term), u64::from(std::mem::take(&mut counts[term as usize])));
-            let met: Vec<(Term, u64)> =
-                seen.iter().map(take).filter(|&(_, pairs)| pairs > 0).collect();
-            let mut chosen = choose(&met)?;
-            chosen.retain(|term| (term.0 as usize) < counts.len());
-
-            // The counters now give each chosen term's place, from 1.
-            (1..).zip(&chosen).for_each(|(slot, term)| counts[term.0 as usize] = slot);
-            let mut clusters = vec![Clusters::default(); chosen.len()];
-            let mut slots = Vec::new();
-            let mut start = 0;
-            for end in block_ends {
-                slots.clear();
-                slots.extend(
-                    seen[start..end]
-                        .iter()
-                        .map(|&term| counts[term as usize])
-                        .filter(|&slot| slot > 0),
-                );
-                slots.sort_unstable();
-                slots
-                    .chunk_by(u32::eq)
-                    .for_each(|run| clusters[run[0] as usize - 1].add(run.len() as u64));
-                start = end;
-            }
-            chosen.iter().for_each(|term| counts[term.0 as usize] = 0);
+        let seen = self.seen_around(sketch, gaps)?;
+        self.with_counters(|counters| {
+            let mut chosen = choose(&seen.counts(counters))?;
+            chosen.retain(|term| (term.0 as usize) < counters.len());
+            let clusters = seen.clusters_of(&chosen, counters);
             Ok(chosen.into_iter().zip(clusters).collect())
         })
     }
 
     fn seen_around(&self, sketch: &BlockSketch, gaps: Gaps) -> Result<Seen, Error> {
         let corpus = self.corpus;
-        let [before, after] = distances(gaps);
+        let Window { before, after } = Window::of(gaps);
         // All the windows are found before any is read, so that the reads overlap in the cache.
         let mut windows = Vec::new();
         let mut window_ends = Vec::new();
@@ -194,11 +171,57 @@ struct Seen {
     block_ends: Vec<usize>,
 }
 
-/// How many words to pass over and how far to go, before the word and after it.
-fn distances(gaps: Gaps) -> [std::ops::Range<usize>; 2] {
-    let side = |near: i64, far: i64| {
-        let far = usize::try_from(far).unwrap_or(0);
-        usize::try_from(near.max(1) - 1).unwrap_or(far).min(far)..far
-    };
-    [side(gaps.high().saturating_neg(), gaps.low().saturating_neg()), side(gaps.low(), gaps.high())]
+/// Both methods borrow a counter for every term, and leave them all at 0.
+impl Seen {
+    /// Each term that was seen, and how often.
+    fn counts(&self, counters: &mut [u32]) -> Vec<(Term, u64)> {
+        self.terms.iter().for_each(|&term| counters[term as usize] += 1);
+        let take =
+            |&term: &u32| (Term(term), u64::from(std::mem::take(&mut counters[term as usize])));
+        self.terms.iter().map(take).filter(|&(_, pairs)| pairs > 0).collect()
+    }
+
+    /// For each of `chosen`, how often it was seen in each block.
+    fn clusters_of(&self, chosen: &[Term], slot_of: &mut [u32]) -> Vec<Clusters> {
+        // A chosen term's slot is its place, from 1.
+        (1..).zip(chosen).for_each(|(slot, term)| slot_of[term.0 as usize] = slot);
+        let mut clusters = vec![Clusters::default(); chosen.len()];
+        let mut slots = Vec::new();
+        let mut start = 0;
+        for &end in &self.block_ends {
+            slots.clear();
+            slots.extend(
+                self.terms[start..end]
+                    .iter()
+                    .map(|&term| slot_of[term as usize])
+                    .filter(|&slot| slot > 0),
+            );
+            slots.sort_unstable();
+            for run in slots.chunk_by(u32::eq) {
+                clusters[run[0] as usize - 1].add(run.len() as u64);
+            }
+            start = end;
+        }
+        chosen.iter().for_each(|term| slot_of[term.0 as usize] = 0);
+        clusters
+    }
+}
+
+/// On each side of a word, the words that count. The nearest is number 0.
+struct Window {
+    before: Range<usize>,
+    after: Range<usize>,
+}
+
+impl Window {
+    fn of(gaps: Gaps) -> Self {
+        let side = |near: i64, far: i64| {
+            let far = usize::try_from(far).unwrap_or(0);
+            usize::try_from(near.max(1) - 1).unwrap_or(far).min(far)..far
+        };
+        Self {
+            before: side(gaps.high().saturating_neg(), gaps.low().saturating_neg()),
+            after: side(gaps.low(), gaps.high()),
+        }
+    }
 }

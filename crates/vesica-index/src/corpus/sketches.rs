@@ -11,7 +11,7 @@ use vesica_sketch::{
 use super::{
     Corpus, CorpusSettings, Term,
     layout::{Part, to_positions},
-    lists::{Coded, Lists},
+    lists::{Coded, JoinedLists},
 };
 use crate::{
     Error,
@@ -26,7 +26,7 @@ const WANTED_LEAST: u64 = 32;
 
 /// What block sketches are made from.
 pub(super) struct Source<'a> {
-    pub(super) places: &'a Lists,
+    pub(super) places: &'a JoinedLists,
     pub(super) starts: &'a [u32],
     pub(super) settings: &'a CorpusSettings,
 }
@@ -110,7 +110,7 @@ pub(super) fn front(corpus: &Corpus, term: Term) -> Result<List<'_>, Error> {
 
 /// Fronts and gap sketches that share what `taken` leaves of `budget`. The fronts get up to half.
 pub(super) fn within_budget(
-    postings: &Lists,
+    postings: &JoinedLists,
     positions: &Source<'_>,
     budget: u64,
     taken: u64,
@@ -133,7 +133,7 @@ pub(super) fn within_budget(
 
 /// Shares entries among the lists, in proportion but with a least part, until `encode` fills `room`.
 fn fill(
-    lists: &Lists,
+    lists: &JoinedLists,
     room: u64,
     encode: impl Fn(&[u64]) -> Result<Coded, Error>,
 ) -> Result<Coded, Error> {

@@ -4,6 +4,13 @@ use vesica_kernels::{BitSet, Counter, Kernels};
 
 use crate::coding::List;
 
+/// With no more sets than this for each list, even sorting the lists costs more than counting every set.
+const FEW_SETS_A_LIST: usize = 128;
+/// Counting every set on vector lanes costs about as much as following up one set in so many.
+const SETS_FOR_ONE_FOLLOW_UP: u64 = 8;
+/// If fewer than one set in so many is wanted, most need not be ranked.
+const SETS_FOR_ONE_WANTED: usize = 8;
+
 /// Counters that are all 0 between queries.
 #[derive(Debug, Default)]
 pub(super) struct Counters<C> {
@@ -83,28 +90,38 @@ impl<C: Counter> Counters<C> {
         ids: &mut Vec<u32>,
     ) {
         let Some(spare) = lists.len().checked_sub(need as usize) else { return };
-        // With few sets for each list, even sorting the lists costs more than counting every set.
-        let has_few_sets = limit <= 128 * lists.len();
+        let has_few_sets = limit <= FEW_SETS_A_LIST * lists.len();
         if !has_few_sets {
             lists.sort_unstable_by_key(|list| list.count);
         }
-        let (prefix, rest) = lists.split_at(spare + 1);
-        if has_few_sets || 8 * prefix.iter().map(|list| list.count).sum::<u64>() > limit as u64 {
+        let (shortest, rest) = lists.split_at(spare + 1);
+        let named = || shortest.iter().map(|list| list.count).sum::<u64>();
+        if has_few_sets || SETS_FOR_ONE_FOLLOW_UP * named() > limit as u64 {
             self.add_all(lists, limit);
-            // A pass over the counters is cheap beside ranking all that it finds, so the bar starts high.
-            let mut bar = if enough < limit / 8 { lists.len() as u32 / 2 } else { 0 };
-            loop {
-                self.at_least(bar.max(need), ids);
-                if ids.len() >= enough || bar <= need {
-                    return;
-                }
-                ids.clear();
-                bar = bar / 3 * 2;
-            }
+            self.collect_best(lists.len() as u32, need, enough, ids);
+        } else {
+            shortest.iter().for_each(|list| self.add(list, 0, limit));
+            ids.extend(&self.touched);
+            self.follow_up(rest, need, limit, ids);
         }
+    }
 
-        prefix.iter().for_each(|list| self.add(list, 0, limit));
-        ids.extend(&self.touched);
+    /// After [`Counters::add_all`], lowers a bar until `enough` ids pass it, or it reaches `need`.
+    fn collect_best(&self, lists: u32, need: u32, enough: usize, ids: &mut Vec<u32>) {
+        // A pass over the counters is cheap beside ranking all that it finds, so the bar starts high.
+        let mut bar = if enough < self.dense_len / SETS_FOR_ONE_WANTED { lists / 2 } else { 0 };
+        loop {
+            self.at_least(bar.max(need), ids);
+            if ids.len() >= enough || bar <= need {
+                return;
+            }
+            ids.clear();
+            bar = bar / 3 * 2;
+        }
+    }
+
+    /// Counts `ids`, and no others, in the rest of the lists, and keeps those that reach `need`.
+    fn follow_up(&mut self, rest: &[List<'_>], need: u32, limit: usize, ids: &mut Vec<u32>) {
         let counts = &mut self.counts[..limit];
         for (done, list) in rest.iter().enumerate() {
             match list.bitmap() {

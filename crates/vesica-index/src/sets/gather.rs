@@ -16,14 +16,14 @@ const MAX_COPIES_BY_SIZE: usize = 4;
 
 /// What a segment holds of a query.
 #[derive(Debug, Default)]
-pub(super) struct Lists<'a> {
+pub(super) struct QueryLists<'a> {
     /// What the dictionary gave.
     pub(super) entries: Vec<Entry<'a>>,
     /// The lists that name every set which holds their element.
     pub(super) complete: Vec<List<'a>>,
 }
 
-impl Lists<'_> {
+impl QueryLists<'_> {
     /// Whether no set's count can pass 255.
     pub(super) fn are_few(&self) -> bool {
         self.entries.len().max(self.complete.len()) <= u8::MAX.into()
@@ -56,7 +56,7 @@ impl<C: Counter> Gatherer<C> {
     pub(super) fn gather(
         &mut self,
         segment: &SetSegment,
-        lists: &mut Lists<'_>,
+        lists: &mut QueryLists<'_>,
         goal: &Goal,
         tally: &mut Tally,
     ) {
@@ -115,7 +115,7 @@ impl<C: Counter> Gatherer<C> {
     fn count_sample(
         &mut self,
         segment: &SetSegment,
-        Lists { entries, complete }: &Lists<'_>,
+        QueryLists { entries, complete }: &QueryLists<'_>,
         goal: &Goal,
         tally: &mut Tally,
     ) {

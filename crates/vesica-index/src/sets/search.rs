@@ -3,7 +3,7 @@
 use super::{
     Match, Query, Score, Search, SetIndex,
     dictionary::HASH_BITS,
-    gather::{Gatherer, Goal, Lists},
+    gather::{Gatherer, Goal, QueryLists},
     rank::Tally,
     score::Intervals,
     segment::SetSegment,
@@ -14,7 +14,7 @@ use crate::Error;
 #[derive(Debug)]
 pub struct Searcher<'a> {
     index: &'a SetIndex,
-    lists: Lists<'a>,
+    lists: QueryLists<'a>,
     /// A counter for every set crowds the cache, so they are bytes where that is enough.
     narrow: Gatherer<u8>,
     wide: Gatherer<u32>,
@@ -24,8 +24,14 @@ pub struct Searcher<'a> {
 
 impl<'a> Searcher<'a> {
     pub(super) fn new(index: &'a SetIndex) -> Self {
-        let (lists, narrow, wide, tally, intervals) = Default::default();
-        Self { index, lists, narrow, wide, tally, intervals }
+        Self {
+            index,
+            lists: QueryLists::default(),
+            narrow: Gatherer::default(),
+            wide: Gatherer::default(),
+            tally: Tally::default(),
+            intervals: Intervals::default(),
+        }
     }
 
     /// The sets that match, by descending score and then by name.
@@ -60,7 +66,7 @@ impl<'a> Searcher<'a> {
         sample.extend(query.sketch.hashes().iter().map(|&hash| coding.truncate(hash)));
         sample.dedup();
 
-        let Lists { entries, complete } = &mut self.lists;
+        let QueryLists { entries, complete } = &mut self.lists;
         entries.clear();
         complete.clear();
         // Of a sampled query, even a complete list gives only a sample.

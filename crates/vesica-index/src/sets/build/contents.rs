@@ -3,7 +3,7 @@
 use foldhash::HashSet;
 use vesica_hash::HASH_LIMIT;
 
-use super::{Sorter, lists::Lists};
+use super::{Sorter, lists::InvertedLists};
 use crate::{
     Error,
     sets::{dictionary::HASH_BITS, segment::SetSegment},
@@ -12,7 +12,7 @@ use crate::{
 pub(in crate::sets) struct Contents {
     pub(in crate::sets) names: Vec<Box<str>>,
     pub(super) sizes: Vec<u64>,
-    pub(super) lists: Lists,
+    pub(super) lists: InvertedLists,
     pub(super) distinct: u64,
     /// Set if some of the sets come from sampled segments.
     pub(super) inherited: Option<Inherited>,

@@ -46,7 +46,7 @@ impl Piece {
 
 /// Each hash with the ascending ids of its sets, in order of hash.
 #[derive(Debug)]
-pub(super) struct Lists {
+pub(super) struct InvertedLists {
     /// Only one of these two is used.
     held: Vec<Piece>,
     spilled: Vec<Vec<Stretch>>,
@@ -54,7 +54,7 @@ pub(super) struct Lists {
     spills: bool,
 }
 
-impl Lists {
+impl InvertedLists {
     pub(super) fn new(spill: Arc<Spill>, spills: bool) -> Self {
         Self { held: Vec::new(), spilled: Vec::new(), spill, spills }
     }

@@ -4,6 +4,7 @@ mod contents;
 mod lists;
 mod model;
 mod plan;
+mod rate;
 mod sorter;
 mod spill;
 mod trial;

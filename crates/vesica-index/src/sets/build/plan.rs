@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 
 use vesica_hash::HASH_LIMIT;
 
-use super::Contents;
+use super::{Contents, rate};
 use crate::{
     Error, names,
     sets::{
@@ -25,10 +25,13 @@ pub(super) struct Plan {
     pub(super) pivot: u64,
 }
 
-impl Plan {
-    /// Where the search for a rate starts, at the lowest.
-    const LEAST_RATE: f64 = 1e-9;
+/// A coding that is fitted to the keys, and the size of their dictionary.
+struct Measured {
+    coding: Coding,
+    bytes: u64,
+}
 
+impl Plan {
     /// Keeps only the names and sizes.
     pub(super) const NOTHING: Self = Self { buffer_len: Some(u32::MAX), rate: 0.0, pivot: 0 };
 
@@ -44,9 +47,10 @@ impl Plan {
     #[inline]
     pub(super) fn threshold(&self, contents: &Contents, id: usize) -> u64 {
         let to_threshold = |rate: f64| ((rate * HASH_LIMIT as f64) as u64).clamp(1, HASH_LIMIT);
-        // Three significant bits keep the floor's thresholds few.
+        // Three significant bits, two of them stored, keep the floor's thresholds few.
+        const DROPPED_BITS: u32 = f64::MANTISSA_DIGITS - 3;
         let floor = self.rate * self.pivot as f64 / contents.sizes[id] as f64;
-        let floor = f64::from_bits(floor.to_bits() >> 50 << 50);
+        let floor = f64::from_bits(floor.to_bits() >> DROPPED_BITS << DROPPED_BITS);
         to_threshold(self.rate.max(floor)).min(contents.known_below(id))
     }
 
@@ -68,47 +72,20 @@ impl Plan {
     }
 
     pub(super) fn dictionary_bytes(&self, contents: &Contents) -> Result<u64, Error> {
-        Ok(self.census(contents)?.1)
+        Ok(self.census(contents)?.bytes)
     }
 
     /// This plan at a rate that fills `room` bytes with its dictionary, to within about 1%.
     pub(super) fn fitted(mut self, contents: &Contents, room: u64) -> Result<Self, Error> {
-        let at = |plan: Self, rate| {
-            Self { rate, ..plan }.dictionary_bytes(contents).map(|bytes| (rate, bytes as f64))
-        };
-        let (mut under, mut over) = (at(self, 0.0)?, None);
-        while under.1 > room as f64 && self.buffer_len != Some(u32::MAX) {
+        let bytes_at = |plan: Self, rate| Self { rate, ..plan }.dictionary_bytes(contents);
+        // The buffer must fit by itself, before any sample is added.
+        let mut buffer_bytes = bytes_at(self, 0.0)?;
+        while buffer_bytes > room && self.buffer_len != Some(u32::MAX) {
             self.buffer_len = self.buffer_len.map(|len| len.saturating_add(len / 2 + 1));
-            under = at(self, 0.0)?;
+            buffer_bytes = bytes_at(self, 0.0)?;
         }
-        let (target, mut rate) = (0.996 * room as f64, self.rate.max(Self::LEAST_RATE));
-        for round in 0..60 {
-            let (before, tried) = (under, at(self, rate)?);
-            if tried.1 <= room as f64 {
-                under = tried;
-            } else {
-                over = Some(tried);
-            }
-            let is_narrow = over.is_some_and(|over| over.0 < 1.005 * under.0.max(Self::LEAST_RATE));
-            if under.1 >= 0.992 * room as f64 || under.0 >= 1.0 || is_narrow {
-                break;
-            }
-            // The size is nearly linear in the rate. But a long list makes it jump, and it is flat
-            // above what earlier sampling kept, so every other later round bisects.
-            let share = |(low, high): ((f64, f64), (f64, f64))| {
-                (target - low.1) / (high.1 - low.1).max(1.0)
-            };
-            rate = match over {
-                Some(over) if round >= 2 && round % 2 == 0 => {
-                    (over.0 * under.0.max(over.0 / 16.0)).sqrt()
-                }
-                Some(over) => under.0 + (over.0 - under.0) * share((under, over)).clamp(0.05, 0.95),
-                None => (before.0 + (under.0 - before.0) * share((before, under)))
-                    .clamp(1.01 * rate, 16.0 * rate)
-                    .min(1.0),
-            };
-        }
-        Ok(Self { rate: under.0, ..self })
+        let rate = rate::filling(room, buffer_bytes, self.rate, |rate| bytes_at(self, rate))?;
+        Ok(Self { rate, ..self })
     }
 
     /// Writes the segment, and returns its entry and its bytes without the names.
@@ -127,7 +104,7 @@ impl Plan {
             &mut out,
         )?;
 
-        let coding = self.census(contents)?.0;
+        let coding = self.census(contents)?.coding;
         let (mut dictionary, mut renumbered) =
             (DictionaryWriter::new(&coding, &mut out), Vec::new());
         self.for_each_kept(contents, |hash, ids, is_complete| {
@@ -144,14 +121,14 @@ impl Plan {
         Ok((entry, bytes))
     }
 
-    fn census(&self, contents: &Contents) -> Result<(Coding, u64), Error> {
+    fn census(&self, contents: &Contents) -> Result<Measured, Error> {
         let (mut coding, mut census) = (self.coding(contents), Census::new());
         self.for_each_kept(contents, |hash, ids, _| {
             census.add(&coding, hash, ids.len());
             Ok(())
         })?;
         let bytes = coding.fit(&census);
-        Ok((coding, bytes))
+        Ok(Measured { coding, bytes })
     }
 
     /// Visits each key that is kept, with its sets, and says whether those are all of them.

@@ -9,7 +9,7 @@ use rayon::prelude::*;
 use vesica_hash::HASH_LIMIT;
 
 use super::{
-    lists::{Lists, Piece},
+    lists::{InvertedLists, Piece},
     spill::{Spill, Stretch, words_in},
 };
 use crate::Error;
@@ -82,12 +82,15 @@ impl Sorter {
     }
 
     /// Sorts the pairs into lists, without repeats, and shows each list to `visit`.
-    pub(super) fn finish(self, mut visit: impl FnMut(&[u32]) + Send) -> Result<Lists, Error> {
+    pub(super) fn finish(
+        self,
+        mut visit: impl FnMut(&[u32]) + Send,
+    ) -> Result<InvertedLists, Error> {
         let Self { mut parts, spill, memory, .. } = self;
         let spills = parts.iter().any(|part| !part.spilled.is_empty());
         let spill = Arc::new(spill);
         let (mut lists, mut sorted) =
-            (Lists::new(spill.clone(), spills), Vec::<(Piece, Vec<Stretch>)>::new());
+            (InvertedLists::new(spill.clone(), spills), Vec::<(Piece, Vec<Stretch>)>::new());
         // A part takes three times its pairs while it is sorted, and once more until it is stored.
         let mean_len = parts.iter().map(Part::len).sum::<usize>() / parts.len();
         let fitting = memory / (4 * size_of::<Pair>() * mean_len.max(1));
@@ -120,7 +123,7 @@ impl Part {
         self.held.len() + words_in(&self.spilled) / 3
     }
 
-    /// The lists, and the stretches that are now free. Lists are never longer than their pairs.
+    /// The lists, and the stretches that are now free. InvertedLists are never longer than their pairs.
     fn into_piece(
         self,
         spill: &Spill,
