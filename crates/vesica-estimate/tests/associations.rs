@@ -376,3 +376,17 @@ fn any_diagram_is_fitted_and_keeps_to_what_is_possible() {
         }
     }
 }
+
+#[test]
+fn the_size_for_gapped_pairs_is_the_papers_bound() {
+    use vesica_estimate::sizing::gapped_size;
+    // 1000 / 100 * 2.5 / 0.25 * ln 80 is 438.2.
+    assert_eq!(gapped_size(998, 1, 100, 0.5, 0.05), Ok(439));
+    assert_eq!(gapped_size(998, 0, 100, 0.5, 0.05), Ok(439));
+    assert_eq!(gapped_size(998, 10, 100, 0.5, 0.05), Ok(4383));
+    for (pairs, error, risk) in
+        [(0, 0.5, 0.05), (100, 0.0, 0.05), (100, f64::NAN, 0.05), (100, 0.5, 0.0), (100, 0.5, 1.0)]
+    {
+        assert!(gapped_size(998, 1, pairs, error, risk).is_err());
+    }
+}
