@@ -65,7 +65,8 @@ fn no_more_than(more: Estimate, fewer: Estimate) -> Estimate {
 }
 
 fn exhaustive(lists: &[usize], size_of: SizeOf<'_>) -> Result<(Vec<usize>, Vec<Estimate>), Error> {
-    let (all, bits) = ((1_usize << lists.len()) - 1, || (0..lists.len()).map(|i| 1 << i));
+    let all = (1_usize << lists.len()) - 1;
+    let bits = || (0..lists.len()).map(|i| 1 << i);
     let mut sizes = vec![Estimate::exact(f64::INFINITY)];
     for subset in 1..=all {
         let members: Vec<usize> =
@@ -95,7 +96,8 @@ fn exhaustive(lists: &[usize], size_of: SizeOf<'_>) -> Result<(Vec<usize>, Vec<E
 
 /// Starts from the smallest list, and each time adds the one that leaves the least.
 fn greedy(mut left: Vec<usize>, size_of: SizeOf<'_>) -> Result<(Vec<usize>, Vec<Estimate>), Error> {
-    let (mut order, mut steps) = (Vec::new(), Vec::<Estimate>::new());
+    let mut order = Vec::new();
+    let mut steps = Vec::<Estimate>::new();
     while !left.is_empty() {
         let sizes = left
             .iter()
@@ -154,7 +156,8 @@ pub fn for_phrase(
     k: Option<usize>,
     confidence: Confidence,
 ) -> Result<Plan, Error> {
-    let (settings, span) = (corpus.settings(), words.len().saturating_sub(1) as u64);
+    let settings = corpus.settings();
+    let span = words.len().saturating_sub(1) as u64;
     let is_exact = corpus.is_exact() && k.is_none();
     let max_gap = if is_exact { span } else { settings.max_gap.into() };
     Gaps::point(span as i64).check(max_gap)?;

@@ -44,7 +44,8 @@ impl Estimate {
     /// The image under a function that only rises or only falls.
     #[must_use]
     pub fn map(self, monotone: impl Fn(f64) -> f64) -> Self {
-        let (a, b) = (monotone(self.low), monotone(self.high));
+        let a = monotone(self.low);
+        let b = monotone(self.high);
         Self { value: monotone(self.value), low: a.min(b), high: a.max(b), exact: self.exact }
     }
 
@@ -92,8 +93,9 @@ impl std::ops::Add for Estimate {
     type Output = Self;
 
     fn add(self, other: Self) -> Self {
-        let (value, low, high) =
-            (self.value + other.value, self.low + other.low, self.high + other.high);
+        let value = self.value + other.value;
+        let low = self.low + other.low;
+        let high = self.high + other.high;
         Self { value, low, high, exact: self.exact && other.exact }
     }
 }

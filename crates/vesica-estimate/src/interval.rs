@@ -80,7 +80,8 @@ pub(crate) fn scale_up(kept: u64, rate: f64, confidence: Confidence) -> Estimate
 }
 
 pub(crate) fn marked(hits: u64, draws: u64, population: f64, confidence: Confidence) -> Estimate {
-    let (count, n) = (hits as f64, draws as f64);
+    let count = hits as f64;
+    let n = draws as f64;
     if n >= population {
         return Estimate::exact(count);
     } else if draws == 0 {
@@ -114,7 +115,8 @@ fn exact_limits<D: Distribution>(
 ) -> [f64; 2] {
     let ln_tail = confidence.tail().ln();
     let width = (rough[1] - rough[0]).max(1.0);
-    let (slope, tolerance) = (-2.5 * confidence.z().powi(2) / width, 1e-4 * width);
+    let slope = -2.5 * confidence.z().powi(2) / width;
+    let tolerance = 1e-4 * width;
     let too_small = |size| ln_tail - given(size).ln_at_least(count);
     let too_large = |size| given(size).ln_at_most(count) - ln_tail;
 
@@ -204,13 +206,15 @@ pub(crate) fn propagate<const N: usize>(
         moves.iter().for_each(|&(i, limit)| point[i] += share * (limit - centre[i]));
         function(point)
     };
-    let (mut below, mut above) = (0.0, 0.0);
+    let mut below = 0.0;
+    let mut above = 0.0;
     for (i, input) in inputs.iter().enumerate() {
         let [a, b] = [input.low, input.high].map(|limit| moved(&[(i, limit)], 1.0) - value);
         below += a.min(b).min(0.0).powi(2);
         above += a.max(b).max(0.0).powi(2);
     }
-    let (mut low, mut high) = (value - f64::sqrt(below), value + f64::sqrt(above));
+    let mut low = value - f64::sqrt(below);
+    let mut high = value + f64::sqrt(above);
     for first in [inputs[0].low, inputs[0].high] {
         for second in [inputs[1].low, inputs[1].high] {
             let corner = moved(&[(0, first), (1, second)], FRAC_1_SQRT_2);

@@ -22,7 +22,8 @@ pub(crate) trait Distribution {
 
 /// 1 + r1 + r1 r2 + ..., until the terms no longer matter or the support ends.
 fn sum_of_products(ratios: impl Iterator<Item = f64>) -> f64 {
-    let (mut sum, mut term) = (1.0, 1.0);
+    let mut sum = 1.0;
+    let mut term = 1.0;
     for ratio in ratios.take_while(|ratio| *ratio > 0.0 && ratio.is_finite()) {
         term *= ratio;
         sum += term;

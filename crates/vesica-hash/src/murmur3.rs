@@ -107,7 +107,8 @@ fn scramble_high(word: u64) -> u64 {
 fn finish(h1: u64, h2: u64, len: u64) -> [u64; 2] {
     let h1 = (h1 ^ len).wrapping_add(h2 ^ len);
     let h2 = (h2 ^ len).wrapping_add(h1);
-    let (h1, h2) = (mix64(h1), mix64(h2));
+    let h1 = mix64(h1);
+    let h2 = mix64(h2);
     let first = h1.wrapping_add(h2);
     [first, h2.wrapping_add(first)]
 }

@@ -163,7 +163,8 @@ impl CardinalityFilter {
     /// [`Error::UnlikeFilters`] if the filters have different shapes.
     pub fn may_reach(&self, other: &Self, threshold: u64) -> Result<bool, Error> {
         self.check(other)?;
-        let (kernels, mut bound) = (Kernels::detect(), 0);
+        let kernels = Kernels::detect();
+        let mut bound = 0;
         if self.len.min(other.len) < threshold {
             return Ok(false);
         }
@@ -193,7 +194,9 @@ impl CardinalityFilter {
             .split_first()
             .ok_or(Error::Invalid("an intersection needs at least one set"))?;
         rest.iter().try_for_each(|other| first.check(other))?;
-        let (kernels, mut bound, mut remainder) = (Kernels::detect(), 0, first.remainder.clone());
+        let kernels = Kernels::detect();
+        let mut bound = 0;
+        let mut remainder = first.remainder.clone();
         for (index, layer) in first.layers.iter().enumerate() {
             let mut shared = layer.words().to_vec();
             for other in rest {
@@ -221,7 +224,8 @@ mod tests {
 
     #[test]
     fn the_papers_example() {
-        let (ids, buckets) = ([7, 8, 10, 12, 14], [2, 0, 2, 4, 4]);
+        let ids = [7, 8, 10, 12, 14];
+        let buckets = [2, 0, 2, 4, 4];
         let bucket = |_, _, id| buckets[ids.iter().position(|&known| known == id).unwrap()];
         let filter =
             CardinalityFilter::with_buckets(&ids, FilterShape::new(15, 3, 1, 0).unwrap(), bucket)

@@ -111,11 +111,13 @@ impl PaperIndex {
     }
 
     fn sketch(&self, set: &[u64]) -> (BitSet, Vec<u64>) {
-        let (mut bits, mut hashes) = (BitSet::new(self.buffer.len()), Vec::new());
+        let mut bits = BitSet::new(self.buffer.len());
+        let mut hashes = Vec::new();
         for hash in set {
             match self.buffer.get(hash) {
                 Some(&bit) => _ = bits.insert(bit),
-                None => hashes.extend((*hash < self.threshold).then_some(hash)),
+                None if *hash < self.threshold => hashes.push(*hash),
+                None => {}
             }
         }
         hashes.sort_unstable();
@@ -128,8 +130,8 @@ impl PaperIndex {
 /// Each element left to the sample adds its squared frequency to the variance, times 1 / rate - 1.
 fn best_buffer(elements: &[(u64, usize)], room: impl Fn(usize) -> Option<usize>) -> usize {
     let frequencies = || elements.iter().map(|&(_, frequency)| frequency as f64);
-    let (mut postings, mut squares) =
-        (frequencies().sum::<f64>(), frequencies().map(|f| f * f).sum::<f64>());
+    let mut postings = frequencies().sum::<f64>();
+    let mut squares = frequencies().map(|f| f * f).sum::<f64>();
     let variances = frequencies().enumerate().map_while(|(bits, frequency)| {
         let variance = (postings / room(bits)? as f64 - 1.0).max(0.0) * squares;
         (postings, squares) = (postings - frequency, squares - frequency * frequency);
@@ -140,7 +142,8 @@ fn best_buffer(elements: &[(u64, usize)], room: impl Fn(usize) -> Option<usize>)
 
 /// `k` is at most the length of either list.
 fn kth_of_union(a: &[u64], b: &[u64], k: usize) -> u64 {
-    let (mut i, mut j) = (0, 0);
+    let mut i = 0;
+    let mut j = 0;
     (0..k).fold(0, |_, _| {
         let least = a[i].min(b[j]);
         (i, j) = (i + usize::from(a[i] == least), j + usize::from(b[j] == least));

@@ -95,7 +95,8 @@ impl<'a> Names<'a> {
 
     /// The rank of the first name that does not come before `name`.
     fn first_rank_from(self, name: &[u8]) -> Result<u32, Error> {
-        let (mut low, mut high) = (0, self.len() as u32);
+        let mut low = 0;
+        let mut high = self.len() as u32;
         while low < high {
             let middle = low.midpoint(high);
             if self.at_rank(middle)? < name {

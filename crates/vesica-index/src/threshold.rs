@@ -54,7 +54,8 @@ impl Threshold {
     /// Whether `part / whole` reaches it. Whole numbers are compared exactly. A share of nothing is 0.
     #[inline]
     pub fn is_reached(self, part: f64, whole: f64) -> bool {
-        let (whole_part, whole_whole) = (part as i64, whole as i64);
+        let whole_part = part as i64;
+        let whole_whole = whole as i64;
         if whole <= 0.0 {
             self.numerator == 0
         } else if whole_part as f64 == part && whole_whole as f64 == whole {

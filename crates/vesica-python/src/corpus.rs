@@ -82,21 +82,17 @@ impl Corpus {
         normalize: &str,
         reading: Option<&Reading<'_>>,
     ) -> Result<Self> {
-        let (mut options, tokens, mut settings) = (
-            arguments::options(normalize, Vec::new())?,
-            parse::<Tokens>(tokens)?,
-            CorpusSettings::default(),
-        );
+        let mut options = arguments::options(normalize, Vec::new())?;
+        let tokens = parse::<Tokens>(tokens)?;
+        let mut settings = CorpusSettings::default();
         arguments::set_reading(&mut options, reading)?;
         (settings.max_gap, settings.seed, settings.budget) =
             (max_gap, seed, budget.map(as_typed).transpose()?);
         (settings.normalization, settings.labels) =
             (options.normalization, indexing::labels_for(tokens));
-        let (mut writer, mut given, cleaner) = (
-            CorpusWriter::create(path, settings)?,
-            Documents::default(),
-            vesica_input::Cleaner::new(&options),
-        );
+        let mut writer = CorpusWriter::create(path, settings)?;
+        let mut given = Documents::default();
+        let cleaner = vesica_input::Cleaner::new(&options);
         if let Some(documents) = documents {
             values::for_each(documents, &SetReader::default(), |text| {
                 tokens.split(&cleaner.fold_text(text), |word| given.push(word));
@@ -186,11 +182,9 @@ impl Corpus {
         k: Option<usize>,
         confidence: f64,
     ) -> Result<Bound<'py, PyAny>> {
-        let (words, confidence, planner) = (
-            self.words(py, &words)?,
-            Confidence::new(confidence)?,
-            if phrase { plan::for_phrase } else { plan::for_words },
-        );
+        let words = self.words(py, &words)?;
+        let confidence = Confidence::new(confidence)?;
+        let planner = if phrase { plan::for_phrase } else { plan::for_words };
         let plan = py.detach(|| planner(&self.0, &words, k, confidence))?;
         Ok(table(
             py,
@@ -218,12 +212,10 @@ impl Corpus {
         confidence: f64,
         plot: Option<PathBuf>,
     ) -> Result<Estimate> {
-        let (gaps, sampling, a, b) = (
-            arguments::gaps(gap, within)?,
-            arguments::sampling(k, method, seed)?,
-            noted(py, words::one(&self.0, a)?)?,
-            noted(py, words::one(&self.0, b)?)?,
-        );
+        let gaps = arguments::gaps(gap, within)?;
+        let sampling = arguments::sampling(k, method, seed)?;
+        let a = noted(py, words::one(&self.0, a)?)?;
+        let b = noted(py, words::one(&self.0, b)?)?;
         py.detach(|| {
             let near = Near::of_words(&self.0, [&a, &b], sampling)?;
             count_and_plot(&near, [&a, &b], gaps, confidence, plot)

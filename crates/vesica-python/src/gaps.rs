@@ -46,7 +46,8 @@ impl GapSketch {
         method: &str,
         seed: u64,
     ) -> Result<Self> {
-        let (method, values) = (arguments::parse(method)?, values::integers(positions)?);
+        let method = arguments::parse(method)?;
+        let values = values::integers(positions)?;
         let sketch = || AnyGapSketch::new(&Positions::new(values), method, max_gap, k, seed);
         Ok(Self(positions.py().detach(sketch)?))
     }
@@ -60,7 +61,8 @@ impl GapSketch {
         within: Option<Within>,
         confidence: f64,
     ) -> Result<Estimate> {
-        let (gaps, confidence) = (arguments::gaps(gap, within)?, Confidence::new(confidence)?);
+        let gaps = arguments::gaps(gap, within)?;
+        let confidence = Confidence::new(confidence)?;
         Ok(Estimate(self.0.pairs(&other.0, gaps, confidence)?))
     }
 
@@ -84,7 +86,9 @@ impl GapSketch {
     }
 
     fn __repr__(&self) -> String {
-        let (method, entries, max_gap) = (self.0.kind(), self.0.entries(), self.0.max_gap());
+        let method = self.0.kind();
+        let entries = self.0.entries();
+        let max_gap = self.0.max_gap();
         format!("<GapSketch {method}, {entries} entries, gaps up to {max_gap}>")
     }
 }

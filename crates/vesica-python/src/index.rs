@@ -50,14 +50,16 @@ impl SetIndex {
         keys: &mut KeyBuffer,
     ) -> Result<Query> {
         if let Ok(sketch) = query.cast::<Sketch>() {
-            let (py, query) = (query.py(), sketch.get().0.to_sketch()?.into_owned().into());
+            let py = query.py();
+            let query = sketch.get().0.to_sketch()?.into_owned().into();
             return warn(py, indexing::theta_notes(&self.index, "the query", &query)?)
                 .map(|()| query);
         } else if let Ok(text) = query.extract::<&str>() {
             warn(query.py(), indexing::note_on_text_query(self.index.settings()))?;
             return Ok(Query::new(reader.hash_text(text.as_bytes())));
         }
-        let (settings, mut hashes) = (self.index.settings(), Vec::new());
+        let settings = self.index.settings();
+        let mut hashes = Vec::new();
         values::for_each(query, reader, |value| {
             keys.push_key(value);
             Ok(indexing::hash_query_value(settings, reader, value).map(|hash| hashes.push(hash))?)
@@ -269,8 +271,9 @@ impl SetIndex {
         by: &str,
         confidence: f64,
     ) -> Result<Bound<'py, PyAny>> {
-        let (py, search, reader) =
-            (queries.py(), search(threshold, top, by, confidence)?, self.reader()?);
+        let py = queries.py();
+        let search = search(threshold, top, by, confidence)?;
+        let reader = self.reader()?;
         let queries = queries
             .try_iter()?
             .map(|query| self.query(&query?, &reader, &mut KeyBuffer::default()))

@@ -20,7 +20,8 @@ pub(crate) fn sign_all(
     permutations: usize,
     hasher: Hasher,
 ) -> Result<Vec<MinHash>> {
-    let (py, signer) = (documents.py(), &MinHasher::new(permutations, hasher)?);
+    let py = documents.py();
+    let signer = &MinHasher::new(permutations, hasher)?;
     let mut documents = documents.try_iter()?;
     let mut batch = Batch::read(&mut documents, hasher)?;
     if !batch.is_full() {
@@ -49,7 +50,8 @@ pub(crate) fn sign(
     permutations: usize,
     hasher: Hasher,
 ) -> Result<MinHash> {
-    let (signer, mut batch) = (MinHasher::new(permutations, hasher)?, Batch::new(hasher));
+    let signer = MinHasher::new(permutations, hasher)?;
+    let mut batch = Batch::new(hasher);
     batch.add(document)?;
     Ok(document.py().detach(|| signer.sign_hashes(&batch.hashes, KeyType::Text)))
 }

@@ -69,7 +69,9 @@ pub(crate) fn sketch<'py>(
     sketching.normalization = Some(reader.options.normalization);
     sketching.options = reader.options;
     sketching.counted = counted;
-    sketching.distinct.extend(distinct.then_some(0));
+    if distinct {
+        sketching.distinct.push(0);
+    }
     let saving = Saving::new(sketching, pack.map_or(Form::Native, Form::Packed))?;
     Ok(sketch_groups(values, group_by, &saving, output)?.into_any())
 }
@@ -315,7 +317,8 @@ impl Sketch {
     }
 
     fn __repr__(&self) -> String {
-        let (sketch, count) = (&self.0, Estimate(self.0.count_at(Default::default())));
+        let sketch = &self.0;
+        let count = Estimate(self.0.count_at(Default::default()));
         format!(
             "<Sketch {}, {} entries, {} keys, count {count}>",
             sketch.kind(),

@@ -53,8 +53,8 @@ impl Ground {
             }
         };
         samples.iter().map(own).try_fold(own(&samples[0]), |a, b| {
-            let (grid, threshold) =
-                (a.grid.into_iter().chain(b.grid).min(), a.threshold.min(b.threshold));
+            let grid = a.grid.into_iter().chain(b.grid).min();
+            let threshold = a.threshold.min(b.threshold);
             let threshold = grid.map_or(threshold, |grid| grid.align(threshold));
             Ok(Self { scheme: a.scheme.combine(b.scheme)?, threshold, grid })
         })
@@ -91,7 +91,8 @@ impl Sample<'_> {
 pub(crate) fn venn_sample(samples: &[Sample<'_>]) -> Result<VennSample, Error> {
     check_range("the number of sets", samples.len() as u64, 1, MAX_VENN_SETS as u64)?;
     let ground = Ground::of(samples)?;
-    let (rate, sizes) = (rate_of(ground.threshold), samples.iter().map(Sample::size).collect());
+    let rate = rate_of(ground.threshold);
+    let sizes = samples.iter().map(Sample::size).collect();
     let common = match ground.grid {
         None => {
             let lists: Vec<_> = samples.iter().map(|sample| sample.hashes(&ground)).collect();

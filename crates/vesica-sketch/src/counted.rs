@@ -187,7 +187,9 @@ impl CountedSketch {
     /// [`Error::Damaged`] if the fields do not make one.
     pub fn from_bytes(bytes: &[u8]) -> Result<Self, Error> {
         let Unsealed { scheme, mut body, .. } = unseal(bytes, Kind::Counted)?;
-        let (threshold, k, count) = (body.u64()?, body.usize()?, body.u64()?);
+        let threshold = body.u64()?;
+        let k = body.usize()?;
+        let count = body.u64()?;
         let words = body.words(count.saturating_mul(2))?;
         body.finish()?;
         Sketch::from_hashes(scheme, threshold, words.iter().step_by(2).copied().collect())?;

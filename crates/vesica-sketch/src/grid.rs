@@ -48,7 +48,8 @@ impl Grid {
     /// The chance that two hashes below `threshold` share a cell.
     pub(crate) fn collision_chance(self, threshold: u64) -> f64 {
         let shift = self.shift(threshold);
-        let (width, range) = ((1_u64 << shift) as f64, threshold as f64);
+        let width = (1_u64 << shift) as f64;
+        let range = threshold as f64;
         let octave = width * f64::from(1_u32 << self.0);
         // Each lower octave has half the hashes, in cells half as wide.
         if shift == 0 {

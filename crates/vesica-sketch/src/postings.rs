@@ -76,8 +76,8 @@ impl PostingsSketch {
         let after = front.last().map_or(Some(permutation.universe()), |&last| {
             permutation.universe().checked_sub(last.saturating_add(1))
         });
-        let (found, most) =
-            (front.last().copied().unwrap_or(0), permutation.universe().saturating_sub(1));
+        let found = front.last().copied().unwrap_or(0);
+        let most = permutation.universe().saturating_sub(1);
         let after = after.ok_or(Error::OutOfRange { name: "an id", least: 0, most, found })?;
         check_range("the margin", margin, front.len() as u64, front.len() as u64 + after)?;
         Ok(Self { front, margin, permutation })
@@ -105,7 +105,8 @@ impl PostingsSketch {
     /// [`Error::Unlike`] if the sketches have different permutations.
     pub fn two_way(&self, other: &Self) -> Result<TwoWay, Error> {
         let sampled = Self::sample_size(&[self, other])?;
-        let (a, b) = (self.below(sampled), other.below(sampled));
+        let a = self.below(sampled);
+        let b = other.below(sampled);
         let [both, a, b] =
             [Kernels::detect().intersect_count(a, b), a.len(), b.len()].map(|count| count as u64);
         let cells = [both, a - both, b - both, sampled - (a + b - both)];

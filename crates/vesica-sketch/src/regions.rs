@@ -18,7 +18,8 @@ pub(crate) fn count<T: Element + Copy + Ord>(lists: &[&[T]]) -> Vec<(u64, u64)> 
             .map(|(pattern, count)| (pattern, count as u64))
             .into();
     }
-    let (mut rests, mut counts) = (lists.to_vec(), BTreeMap::new());
+    let mut rests = lists.to_vec();
+    let mut counts = BTreeMap::new();
     while let Some(&least) = rests.iter().filter_map(|rest| rest.first()).min() {
         let mut pattern = 0;
         for (set, rest) in rests.iter_mut().enumerate() {

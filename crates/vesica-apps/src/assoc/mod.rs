@@ -126,14 +126,14 @@ impl Association {
     }
 
     fn new(terms: Vec<String>, documents: Vec<u64>, together: Estimate, universe: u64) -> Self {
-        let (margins, universe) =
-            (documents.iter().map(|&count| count as f64).collect::<Vec<_>>(), universe as f64);
+        let margins = documents.iter().map(|&count| count as f64).collect::<Vec<_>>();
+        let universe = universe as f64;
         let measures = if let [a, b] = margins[..] {
             let all = Measures::new(together, [a, b], universe);
             Measure::ALL.iter().map(|&measure| (measure, measure.of(&all))).collect()
         } else {
-            let (ways, log_product) =
-                (margins.len() as f64, margins.iter().map(|margin| margin.log2()).sum::<f64>());
+            let ways = margins.len() as f64;
+            let log_product = margins.iter().map(|margin| margin.log2()).sum::<f64>();
             let log_by_chance = log_product - (ways - 1.0) * universe.log2();
             let pmi = |shared: f64| {
                 if log_product.is_finite() {
@@ -181,8 +181,8 @@ pub fn together(sketches: &[&PostingsSketch], confidence: Confidence) -> Result<
         .iter()
         .min_by_key(|sketch| sketch.margin())
         .ok_or(Error::Invalid("name at least one word"))?;
-    let (sampled, universe) =
-        (PostingsSketch::sample_size(sketches)?, rarest.permutation().universe());
+    let sampled = PostingsSketch::sample_size(sketches)?;
+    let universe = rarest.permutation().universe();
     match sketches {
         _ if sketches.len() == 1 || rarest.margin() == 0 => {
             return Ok(Estimate::exact(rarest.margin() as f64));

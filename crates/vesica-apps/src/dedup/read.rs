@@ -149,7 +149,9 @@ pub fn read(
     let add = |part: &mut Vec<_>, line, text: &[u8]| {
         part.push((line, Document::shingles(text, reader, unit)))
     };
-    let (mut documents, mut failures, mut file) = (Vec::<Document>::new(), Vec::new(), 0);
+    let mut documents = Vec::<Document>::new();
+    let mut failures = Vec::new();
+    let mut file = 0;
     let consume = |_: &Source, event: Event<Vec<_>>| {
         match event {
             Event::Part(part) => documents.extend(part.into_iter().map(|(line, shingles)| {

@@ -61,7 +61,8 @@ fn with_interval(
     // The last digit shown is worth from a thirtieth to a third of the half-width.
     let half_width = if high > low { (high - low) / 2.0 } else { value.abs().max(1e-9) / 1000.0 };
     let power = ((half_width / 3.0).log10().floor() as i32).max(finest_power);
-    let (step, decimals) = (10_f64.powi(power), (-power).max(0) as usize);
+    let step = 10_f64.powi(power);
+    let decimals = (-power).max(0) as usize;
     let show = |steps: f64| grouped(steps * step, decimals) + unit;
     [
         format!("~{}", show((value / step).round())),

@@ -20,7 +20,8 @@ pub fn add_documents(
     tokens: Tokens,
     sets: Sets,
 ) -> Result<Vec<vesica_input::Error>, Error> {
-    let (cut, mut failures) = (cut_for(sets)?, Vec::new());
+    let cut = cut_for(sets)?;
+    let mut failures = Vec::new();
     let add = |documents: &mut Documents, _, text: &[u8]| {
         tokens.split(text, |word| documents.push(word));
         if cut == Cut::Lines {
@@ -50,7 +51,8 @@ pub fn add_documents(
 
 /// The words of `text`, split and spelled as a corpus's were. Text without a word is itself one.
 pub fn corpus_words(corpus: &Corpus, text: &str) -> Vec<String> {
-    let (mut options, mut words) = (Options::default(), Vec::new());
+    let mut options = Options::default();
+    let mut words = Vec::new();
     options.normalization = corpus.settings().normalization;
     let folded = Cleaner::new(&options).fold_text(text.as_bytes());
     tokens_of(&corpus.settings().labels)

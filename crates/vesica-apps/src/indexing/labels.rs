@@ -82,7 +82,8 @@ pub fn reader_for(
     options: &Options,
     hasher: Option<Hasher>,
 ) -> Result<SetReader, Error> {
-    let (labels, mut reader) = (&settings.labels, SetReader::default());
+    let labels = &settings.labels;
+    let mut reader = SetReader::default();
     reader.hasher = hasher
         .or(Hasher::for_scheme(settings.scheme))
         .ok_or(Error::Invalid("this index has a keyed hash; give its key"))?;

@@ -36,7 +36,9 @@ pub fn add_sets(
                     if piece.kind == Sets::Columns && by_name.is_empty() {
                         mark_values(writer);
                     }
-                    by_name.extend((piece.kind != Sets::Lines).then_some((piece.name, id)));
+                    if piece.kind != Sets::Lines {
+                        by_name.insert(piece.name, id);
+                    }
                 }
                 return Ok(());
             }

@@ -26,7 +26,8 @@ pub(super) fn mine<B>(miner: &Miner, visit: Families<'_, B>) -> ControlFlow<B> {
     }
 
     for size in (2..=miner.max_size).take_while(|&size| size <= miner.items.len()) {
-        let (mut next, mut subset) = (Vec::new(), Vec::new());
+        let mut next = Vec::new();
+        let mut subset = Vec::new();
         for siblings in level.chunk_by(|a, b| a[..size - 2] == b[..size - 2]) {
             for (index, set) in siblings[..siblings.len() - 1].iter().enumerate() {
                 let baskets = miner.baskets_of(set);
@@ -54,7 +55,9 @@ pub(super) fn mine<B>(miner: &Miner, visit: Families<'_, B>) -> ControlFlow<B> {
                     if support >= miner.min_support {
                         let found = [&set[..], &[last]].concat();
                         visit(&found, &[], support)?;
-                        next.extend((size < miner.max_size).then_some(found));
+                        if size < miner.max_size {
+                            next.push(found);
+                        }
                     }
                 }
             }

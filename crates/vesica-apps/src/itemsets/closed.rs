@@ -158,7 +158,8 @@ impl<B> Search<'_, '_, B> {
     /// It returns false if an excluded item is among that.
     fn step(&mut self, matrix: &Matrix, node: &Node, place: usize, child: &mut Node) -> bool {
         let Extension { item, row, support } = node.items[place];
-        let (earlier, excluded) = (&node.items[..place], &node.items[place + 1..]);
+        let earlier = &node.items[..place];
+        let excluded = &node.items[place + 1..];
         child.baskets.clear();
         child.baskets.extend(node.baskets.iter().zip(matrix.row(row)).map(|(a, b)| a & b));
         self.supports.clear();

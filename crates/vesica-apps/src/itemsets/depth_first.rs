@@ -96,7 +96,8 @@ impl<B> Search<'_, '_, B> {
         baskets: &[u64],
         extensions: &[Extension],
     ) -> ControlFlow<B> {
-        let (optional_len, mut level) = (self.optional.len(), self.spare.pop().unwrap_or_default());
+        let optional_len = self.optional.len();
+        let mut level = self.spare.pop().unwrap_or_default();
         for (index, &Extension { item, row, support }) in extensions.iter().enumerate() {
             self.given.push(item);
             level.extensions.clear();

@@ -246,7 +246,8 @@ impl Miner {
     pub fn count(&self) -> Result<u128, Error> {
         let mut total = 0_u128;
         let flow = self.mine(&mut |given, optional, _| {
-            let (mut choices, len) = (Some(1_u128), optional.len());
+            let mut choices = Some(1_u128);
+            let len = optional.len();
             if len <= (self.max_size - given.len()).min(64) {
                 let sum = total.checked_add((1 << len) - u128::from(given.is_empty()));
                 total = sum.unwrap_or(total);
@@ -299,7 +300,8 @@ impl Miner {
             }
             Ok(())
         }
-        let (mut set, mut labels) = (Vec::new(), Vec::new());
+        let mut set = Vec::new();
+        let mut labels = Vec::new();
         let flow = self.mine(&mut |given, optional, support| {
             set.clear();
             set.extend(given.iter().map(|&rank| label(rank)));

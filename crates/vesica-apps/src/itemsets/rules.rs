@@ -73,10 +73,8 @@ impl<E, F: FnMut(Rule) -> Result<(), E>> Splitter<'_, F> {
         support: u64,
     ) -> Result<(), E> {
         for index in (0..movable).filter(|_| antecedent.len() > 1) {
-            let (kept, moved) = (
-                [&antecedent[..index], &antecedent[index + 1..]].concat(),
-                [&[antecedent[index]], consequent].concat(),
-            );
+            let kept = [&antecedent[..index], &antecedent[index + 1..]].concat();
+            let moved = [&[antecedent[index]], consequent].concat();
             let of_antecedent = self.support(&kept) as f64;
             if self
                 .min_confidence

@@ -37,7 +37,8 @@ pub(super) struct Candidate {
 
 impl Candidate {
     fn new(child: usize, sample: Sample, columns: &[Column]) -> Self {
-        let (from, to) = (&columns[child], &columns[sample.parent]);
+        let from = &columns[child];
+        let to = &columns[sample.parent];
         let is_exact = from.is_whole() && to.is_whole();
         let containment = sample.containment();
         let evidence = score::evidence(from, to, containment);

@@ -167,7 +167,8 @@ fn candidate(
     if child.iter().all(|column| key.parts.contains(column)) {
         return None;
     }
-    let (from, to) = (&columns[child[0]], &columns[key.parts[0]]);
+    let from = &columns[child[0]];
+    let to = &columns[key.parts[0]];
     let likeness = choice.iter().map(|part| part.likeness).min()?;
     // A parent that has few of its parts' combinations holds the child's only by design.
     let combinations: f64 = key.parts.iter().map(|&part| columns[part].distinct).product();

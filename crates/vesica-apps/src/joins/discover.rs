@@ -163,7 +163,8 @@ impl JoinQuery {
         is_to_primary_key: bool,
         columns: &[Column],
     ) -> Result<Reference, Error> {
-        let (child, parent) = (&columns[candidate.child[0]], &columns[candidate.parent[0]]);
+        let child = &columns[candidate.child[0]];
+        let parent = &columns[candidate.parent[0]];
         let containment = match candidate.orphans {
             Some(_) => Estimate::exact(candidate.containment),
             None => estimated_containment(child, parent, self.confidence)?,

@@ -141,7 +141,8 @@ pub fn find(
     candidates::keep_best(&mut found, top, columns);
     found.sort_by(|a, b| a.order(b, columns));
     let join = |candidate: &Candidate| {
-        let (from, to) = (&columns[candidate.child[0]], &columns[candidate.parent[0]]);
+        let from = &columns[candidate.child[0]];
+        let to = &columns[candidate.parent[0]];
         Ok(Join {
             from,
             to,

@@ -176,7 +176,8 @@ fn is_surprising(child: &Column, parent: &Column, containment: f64) -> bool {
 /// From 0 to 1: how much of the parent's range the child spans, over what a random choice of as
 /// many keys would.
 fn spread(child: &Column, parent: &Column) -> f64 {
-    let (own, all) = (&child.tally, &parent.tally);
+    let own = &child.tally;
+    let all = &parent.tally;
     let spanned =
         (own.greatest.min(all.greatest) as f64 - own.least.max(all.least) as f64 + 1.0).max(0.0);
     let reach = spanned / all.span().max(1.0);

@@ -23,14 +23,14 @@ pub(super) fn gaps(names: [&str; 2], bins: &[(Gaps, Estimate)], unit: Option<&st
     svg.text([LEFT.midpoint(RIGHT), 375.0], "middle", &format!("gap b - a{unit}{grouping}"));
 
     let tallest = bins.iter().map(|(_, pairs)| pairs.high).fold(1.0, f64::max);
-    let (step, y) =
-        (round_step(tallest / 5.0), |pairs: f64| BOTTOM - (BOTTOM - TOP) * pairs / tallest);
+    let step = round_step(tallest / 5.0);
+    let y = |pairs: f64| BOTTOM - (BOTTOM - TOP) * pairs / tallest;
     for tick in (0..).map(|tick| f64::from(tick) * step).take_while(|&tick| tick <= tallest) {
         svg.line([LEFT, y(tick)], [RIGHT, y(tick)], PALE);
         svg.text([LEFT - 8.0, y(tick) + 4.0], "end", &display::plain(tick));
     }
-    let (width, labelled) =
-        ((RIGHT - LEFT) / bins.len() as f64, round_step(bins.len() as f64 / 11.0) as usize);
+    let width = (RIGHT - LEFT) / bins.len() as f64;
+    let labelled = round_step(bins.len() as f64 / 11.0) as usize;
     for (place, (gaps, pairs)) in bins.iter().enumerate() {
         let x = LEFT + width * (place as f64 + 0.5);
         svg.rect([x - 0.4 * width, y(pairs.value)], [0.8 * width, BOTTOM - y(pairs.value)], BLUE);

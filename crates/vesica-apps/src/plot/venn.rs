@@ -10,7 +10,8 @@ use crate::display;
 pub(super) fn venn(names: &[String], overlap: &Venn) -> Svg {
     let radii = [0, 1].map(|set| (overlap.sizes[set].value / PI).sqrt());
     let distance = distance_for(radii, overlap.intersection.value);
-    let (left, right) = ((-radii[0]).min(distance - radii[1]), radii[0].max(distance + radii[1]));
+    let left = (-radii[0]).min(distance - radii[1]);
+    let right = radii[0].max(distance + radii[1]);
     let scale = (560.0 / (right - left)).min(150.0 / radii[0].max(radii[1])).min(1e9);
 
     let mut svg = Svg::new(640.0, 440.0);

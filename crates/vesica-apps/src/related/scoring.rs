@@ -158,6 +158,7 @@ fn neighbours_within(gaps: Gaps, corpus: &Corpus) -> f64 {
     let side = |near: f64, far: f64| {
         (goes_on.powf(near.max(1.0)) - goes_on.powf(far + 1.0)).max(0.0) / (1.0 - goes_on)
     };
-    let (low, high) = (gaps.low() as f64, gaps.high() as f64);
+    let low = gaps.low() as f64;
+    let high = gaps.high() as f64;
     (side(low, high) + side(-high, -low)).max(1e-100)
 }

@@ -56,7 +56,8 @@ pub(crate) struct Build {
 impl Corpus {
     pub(super) fn run(self, context: &Context) -> Result {
         let Self::Build(build) = self;
-        let (options, mut settings) = (build.reading.options(context), CorpusSettings::default());
+        let options = build.reading.options(context);
+        let mut settings = CorpusSettings::default();
         (settings.max_gap, settings.gap_k, settings.seed, settings.budget) =
             (build.max_gap, build.k, build.seed, build.budget);
         (settings.normalization, settings.labels) =

@@ -110,7 +110,8 @@ impl Index {
                 if tokens.is_some_and(|tokens| tokens != reader.tokens)
                     || shingle.is_some_and(|width| usize::from(width) != reader.shingle)
                 {
-                    let (tokens, shingle) = (reader.tokens.name(), reader.shingle);
+                    let tokens = reader.tokens.name();
+                    let shingle = reader.shingle;
                     return Err(Error::Data(format!(
                         "{}: it was built with --tokens {tokens} --shingle {shingle}; leave those out",
                         index.display()
@@ -157,8 +158,8 @@ pub(super) fn reader_for(
 
 impl Adding {
     fn run(&self, mut writer: SetWriter, reader: &SetReader, context: &Context) -> Result {
-        let (mut sources, settings) =
-            (self.tables.to_index(&self.reading, context)?, writer.settings().clone());
+        let mut sources = self.tables.to_index(&self.reading, context)?;
+        let settings = writer.settings().clone();
         writer.set_memory(self.memory);
         let commit = context.with_progress(sources.bytes(), || {
             let failures = indexing::add_sets(&mut writer, &sources.files, reader)?;

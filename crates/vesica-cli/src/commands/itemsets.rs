@@ -126,7 +126,8 @@ impl Itemsets {
             context.rows(&fields.iter().copied().map(Field::Plain).collect::<Vec<_>>())?;
         if self.rules {
             miner.for_each_rule(self.min_confidence, |rule| {
-                let (confidence, lift) = (Cell::Number(rule.confidence), Cell::Number(rule.lift));
+                let confidence = Cell::Number(rule.confidence);
+                let lift = Cell::Number(rule.lift);
                 rows.push([
                     named(&rule.antecedent),
                     named(&rule.consequent),

@@ -41,16 +41,17 @@ impl Plan {
             self.k,
             context.confidence,
         )?;
-        let (order, intermediate) = (
-            plan.order.iter().map(|&word| &words[word]),
-            ("intermediate", Cell::Amount(plan.intermediate)),
-        );
+        let order = plan.order.iter().map(|&word| &words[word]);
+        let intermediate = ("intermediate", Cell::Amount(plan.intermediate));
         context.print_notes();
         if context.format != Format::Table {
             let mut row = vec![("order", Cell::texts(order)), intermediate];
-            row.extend((context.format == Format::Json).then(|| {
-                ("steps", Cell::List(plan.steps.iter().copied().map(Cell::Amount).collect()))
-            }));
+            if context.format == Format::Json {
+                row.push((
+                    "steps",
+                    Cell::List(plan.steps.iter().copied().map(Cell::Amount).collect()),
+                ));
+            }
             return Rows::one(context.format, row);
         }
         let mut rows = context.rows(&[Field::Plain("order"), Field::Estimate("left")])?;

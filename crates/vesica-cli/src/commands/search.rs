@@ -118,7 +118,8 @@ fn search_lines(
     let mut sources = Sources::find(std::slice::from_ref(file), None);
     sources.failures.pop().map_or(Ok(()), Err)?;
     reader.sets = Some(Sets::Lines);
-    let (mut printer, mut outcome) = (Printer::new(true, context)?, Ok(()));
+    let mut printer = Printer::new(true, context)?;
+    let mut outcome = Ok(());
     let mut search_all = |pieces: Vec<Piece>| {
         outcome = pieces.chunks(BATCH).try_for_each(|batch| {
             let queries: Vec<_> =

@@ -59,8 +59,10 @@ impl Terms {
         }
         rows.finish()?;
         if let Some(answer) = answer.filter(|_| self.explain) {
-            let (method, hits, made, skipped) =
-                (answer.method.name(), answer.hits, answer.intersected, answer.skipped);
+            let method = answer.method.name();
+            let hits = answer.hits;
+            let made = answer.intersected;
+            let skipped = answer.skipped;
             say(
                 "explain",
                 format_args!(

@@ -56,7 +56,9 @@ impl Cell {
             Self::List(cells) => {
                 out.push('[');
                 for (index, cell) in cells.iter().enumerate() {
-                    out.extend((index > 0).then_some(','));
+                    if index > 0 {
+                        out.push(',');
+                    }
                     cell.write_json(out);
                 }
                 out.push(']');
@@ -122,7 +124,9 @@ impl Cell {
             Self::Text(text) | Self::Value(text) => out.push_str(text),
             Self::List(cells) => {
                 for (index, cell) in cells.iter().enumerate() {
-                    out.extend((index > 0).then_some(separator));
+                    if index > 0 {
+                        out.push_str(separator);
+                    }
                     cell.write_plainly(separator, out);
                 }
             }

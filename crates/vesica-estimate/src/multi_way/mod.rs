@@ -142,7 +142,8 @@ impl MultiWay {
     /// Those of [`MultiWay::solve`].
     pub fn intersection(&self, confidence: Confidence) -> Result<Estimate, Error> {
         let all = self.cells.len() - 1;
-        let (hits, ways) = (self.cells[all], self.margins.len());
+        let hits = self.cells[all];
+        let ways = self.margins.len();
         let sampled = |set: usize| {
             (0..=all)
                 .filter(|pattern| pattern >> set & 1 == 1)

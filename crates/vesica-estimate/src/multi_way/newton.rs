@@ -42,7 +42,8 @@ pub(super) fn maximise(sample: &MultiWay, constraints: &Constraints) -> Result<V
             constraints.project(&weights, &mut step, Some(&table), &mut scratch);
 
             // From here on, `scratch` holds each cell's step as a share of the cell.
-            let (mut decrement, mut steepest_fall) = (0.0, 0.0_f64);
+            let mut decrement = 0.0;
+            let mut steepest_fall = 0.0_f64;
             for (cell, share) in scratch.iter_mut().enumerate() {
                 *share = if table[cell] > 0.0 { step[cell] / table[cell] } else { 0.0 };
                 decrement += (sample.cells[cell] + curvature) * *share * *share;

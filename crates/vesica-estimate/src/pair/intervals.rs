@@ -29,7 +29,8 @@ pub(super) fn around(
     }
 
     let anchor = choose_anchor(sample);
-    let (other, drawn) = (1 - anchor, sample.sampled()[anchor]);
+    let other = 1 - anchor;
+    let drawn = sample.sampled()[anchor];
     // An estimated size is not a whole number, so its upper limit stands in for it.
     let population = sizes[anchor].high.ceil();
     let share = if drawn == 0 {
@@ -116,7 +117,8 @@ fn choose_anchor(sample: &PairSample) -> usize {
     // The choice must not depend on the shared count, so compare variances at a fixed overlap.
     let shared = 0.5 * a.value().min(b.value());
     let [for_a, for_b] = sample.sizes.map(|size| {
-        let (share, own_rate) = (ratio(shared, size.value()), size.own_sample().1);
+        let share = ratio(shared, size.value());
+        let own_rate = size.own_sample().1;
         (1.0 - share) * (1.0 / sample.rate - 1.0) + share * (1.0 / own_rate - 1.0)
     });
     usize::from(for_b < for_a)

@@ -76,7 +76,8 @@ enum Side {
 
 impl Side {
     fn new(sample: &PairSample, i: usize) -> Self {
-        let (only, size) = (sample.only[i] as f64, sample.sizes[i]);
+        let only = sample.only[i] as f64;
+        let size = sample.sizes[i];
         if size.is_known() {
             return Self::Known { only, size: size.value() };
         }

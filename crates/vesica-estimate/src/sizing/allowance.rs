@@ -124,7 +124,8 @@ struct Group {
 /// there is their elements times the number of the other sets. So each level independently takes
 /// the cheapest number of groups that the limits allow, found with a sliding minimum.
 fn rates_at_price(groups: &[Group], price: f64) -> Vec<f64> {
-    let (mut others, mut elements) = (groups.iter().map(|group| group.sets).sum::<f64>(), 0.0);
+    let mut others = groups.iter().map(|group| group.sets).sum::<f64>();
+    let mut elements = 0.0;
     let mut costs = vec![0.0];
     for group in groups {
         (others, elements) = (others - group.sets, elements + group.elements);
@@ -133,7 +134,10 @@ fn rates_at_price(groups: &[Group], price: f64) -> Vec<f64> {
 
     let mut levels: Vec<f64> = groups.iter().flat_map(|group| [group.low, group.high]).collect();
     levels.sort_by(|a, b| b.total_cmp(a));
-    let (mut rates, mut window, mut forced, mut allowed) = (Vec::new(), VecDeque::from([0]), 0, 0);
+    let mut rates = Vec::new();
+    let mut window = VecDeque::from([0]);
+    let mut forced = 0;
+    let mut allowed = 0;
     for level in levels {
         while groups.get(allowed).is_some_and(|group| group.high >= level) {
             allowed += 1;

@@ -64,7 +64,8 @@ pub fn standard_error(
 /// How many of `elements` may be sampled, each count with its chance. A wide distribution is
 /// smooth, so one count in each standard deviation stands for its neighbours.
 pub(super) fn likely_counts(elements: u64, rate: f64) -> Vec<(u64, f64)> {
-    let (trials, mean) = (elements as f64, elements as f64 * rate);
+    let trials = elements as f64;
+    let mean = elements as f64 * rate;
     if mean == 0.0 {
         return vec![(0, 1.0)];
     }

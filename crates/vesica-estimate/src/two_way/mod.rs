@@ -183,9 +183,13 @@ pub(crate) fn harmonic(table: [f64; 4]) -> f64 {
 /// assert_eq!(vesica_estimate::broder_resemblance(&[1, 2, 5, 9], &[2, 3, 5, 8]), 0.5);
 /// ```
 pub fn broder_resemblance(a: &[u64], b: &[u64]) -> f64 {
-    let (k, mut i, mut j, mut shared) = (a.len().min(b.len()), 0, 0, 0);
+    let k = a.len().min(b.len());
+    let mut i = 0;
+    let mut j = 0;
+    let mut shared = 0;
     for _ in 0..k {
-        let (left, right) = (a[i], b[j]);
+        let left = a[i];
+        let right = b[j];
         shared += usize::from(left == right);
         i += usize::from(left <= right);
         j += usize::from(right <= left);

@@ -13,7 +13,8 @@ impl TwoWay {
         if both == 0.0 {
             return 0.0;
         }
-        let (p, q) = (f1 * (2.0 * both + second), f2 * (2.0 * both + first));
+        let p = f1 * (2.0 * both + second);
+        let q = f2 * (2.0 * both + first);
         // The smaller root, in the form that subtracts no two nearly equal numbers.
         4.0 * both * f1 * f2 / (p + q + ((p - q).powi(2) + 4.0 * f1 * f2 * first * second).sqrt())
     }
@@ -21,7 +22,8 @@ impl TwoWay {
     /// The maximum-likelihood estimate if the sample had been drawn with replacement.
     pub fn with_replacement(&self) -> f64 {
         let [f1, f2] = self.margins;
-        let (least, most) = ((f1 + f2 - self.universe).max(0.0), f1.min(f2));
+        let least = (f1 + f2 - self.universe).max(0.0);
+        let most = f1.min(f2);
         if self.cells == [0.0; 4] {
             return self.independence();
         }
@@ -57,13 +59,12 @@ impl TwoWay {
                 let excess = seen / (cell - seen);
                 (excess, excess / cell)
             };
-            let (a, b, c, d) = (
-                excess(a, seen_a),
-                excess(b + 1.0, seen_b),
-                excess(c + 1.0, seen_c),
-                excess(d, seen_d),
-            );
-            let (up, down) = (a.0 + d.0 + a.0 * d.0, b.0 + c.0 + b.0 * c.0);
+            let a = excess(a, seen_a);
+            let b = excess(b + 1.0, seen_b);
+            let c = excess(c + 1.0, seen_c);
+            let d = excess(d, seen_d);
+            let up = a.0 + d.0 + a.0 * d.0;
+            let down = b.0 + c.0 + b.0 * c.0;
             (((up - down) / (1.0 + down)).ln_1p(), -(a.1 + b.1 + c.1 + d.1))
         };
         if gain(least + 1.0).0 <= 0.0 {

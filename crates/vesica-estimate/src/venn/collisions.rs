@@ -88,7 +88,8 @@ impl Collisions {
         is_wanted: impl Fn(u64) -> bool,
         confidence: Confidence,
     ) -> Correction {
-        let (mut gained, mut lost) = (0.0, 0.0);
+        let mut gained = 0.0;
+        let mut lost = 0.0;
         for &([a, b], expected) in &self.pairs {
             match i8::from(is_wanted(a | b)) - i8::from(is_wanted(a)) - i8::from(is_wanted(b)) {
                 1 => gained += expected,

@@ -66,7 +66,8 @@ fn tally(
     counts: impl IntoIterator<Item = (u64, u64)>,
     sets: u64,
 ) -> Result<BTreeMap<u64, u64>, Error> {
-    let (mut regions, mut total) = (BTreeMap::new(), 0_u64);
+    let mut regions = BTreeMap::new();
+    let mut total = 0_u64;
     for (pattern, count) in counts.into_iter().filter(|&(_, count)| count > 0) {
         let is_region = pattern != 0 && pattern & !sets == 0;
         require(is_region, "a pattern", "some of the sets, as bits", pattern as f64)?;

@@ -61,7 +61,9 @@ impl ListShape {
             out.align();
             bits.words().iter().for_each(|&word| out.put(word, 64));
         } else {
-            let (low, end, mut last) = (self.low_bits(count), self.end(out.len(), count), 0);
+            let low = self.low_bits(count);
+            let end = self.end(out.len(), count);
+            let mut last = 0;
             ids.iter().for_each(|&id| out.put(u64::from(id) & ((1 << low) - 1), low));
             for &id in ids {
                 let high = u64::from(id) >> low;
@@ -109,7 +111,8 @@ impl<'a> List<'a> {
     /// Visits the ids below `limit`, ascending.
     #[inline(always)]
     pub(crate) fn for_each_below(&self, limit: usize, mut visit: impl FnMut(usize)) {
-        let (mut lows, count) = (self.start, self.count);
+        let mut lows = self.start;
+        let count = self.count;
         if count <= MAX_PLAIN {
             return (0..count)
                 .map(|_| lows.take(self.shape.id_bits) as usize)
@@ -119,10 +122,14 @@ impl<'a> List<'a> {
             return BitSet::ones(words).take_while(|&id| id < limit).for_each(visit);
         }
         let low = self.shape.low_bits(count);
-        let (highs, end) = (lows.at + count * u64::from(low), self.shape.end(lows.at, count));
-        let (mut at, mut index) = (highs, 0);
+        let highs = lows.at + count * u64::from(low);
+        let end = self.shape.end(lows.at, count);
+        let mut at = highs;
+        let mut index = 0;
         // The low bits are taken from a register, which is refilled a few ids at a time.
-        let (mask, mut held, mut held_bits) = ((1 << low) - 1, 0, 0);
+        let mask = (1 << low) - 1;
+        let mut held = 0;
+        let mut held_bits = 0;
         while at < end.min(64 * lows.words.len() as u64) {
             let mut window = lows.window(at);
             while window != 0 {
@@ -158,8 +165,9 @@ mod tests {
     #[test]
     fn lists_of_every_density_round_trip() {
         for universe in [1, 2, 63, 64, 65, 1000, 4096, 50_000] {
-            let (shape, mut out, mut written) =
-                (ListShape::new(universe, 8), BitWriter::default(), Vec::new());
+            let shape = ListShape::new(universe, 8);
+            let mut out = BitWriter::default();
+            let mut written = Vec::new();
             for one_in in (0..17).map(|power| 1 << power) {
                 let ids: Vec<u32> = (0..universe as u32)
                     .filter(|&id| mix64(u64::from(id) + one_in).is_multiple_of(one_in))

@@ -120,8 +120,8 @@ fn number_terms(documents: Documents, out: &mut SegmentWriter) -> Result<(Text, 
 
 /// Each term's permuted documents, and each permuted document's head row and other terms.
 fn by_document(text: &Text, permutation: Permutation) -> (JoinedLists, Vec<HeadRow>, JoinedLists) {
-    let (mut head_rows, mut tails) =
-        (Vec::new(), JoinedLists { values: Vec::new(), starts: vec![0] });
+    let mut head_rows = Vec::new();
+    let mut tails = JoinedLists { values: Vec::new(), starts: vec![0] };
     let mut tail = Vec::new();
     for document in (0..permutation.universe()).filter_map(|id| permutation.invert(id)) {
         let mut row = HeadRow::default();

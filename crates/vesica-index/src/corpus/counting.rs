@@ -47,8 +47,9 @@ impl TermSearcher<'_> {
             return Ok(candidates);
         }
         self.with_counters(|counts| {
-            let (counts, mut reached, mut tails) =
-                (&mut counts[..frequent_enough], Vec::new(), Vec::with_capacity(hits.len()));
+            let counts = &mut counts[..frequent_enough];
+            let mut reached = Vec::new();
+            let mut tails = Vec::with_capacity(hits.len());
             for batch in hits.chunks(BATCH) {
                 let fetched = tails.len();
                 for &id in batch {

@@ -54,7 +54,8 @@ impl Coded {
         items: impl IntoIterator<Item = T>,
         mut write: impl FnMut(T, &mut BitWriter),
     ) -> Self {
-        let (mut out, mut offsets) = (BitWriter::default(), vec![0]);
+        let mut out = BitWriter::default();
+        let mut offsets = vec![0];
         for item in items {
             write(item, &mut out);
             offsets.push(out.len());

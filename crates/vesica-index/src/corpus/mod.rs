@@ -123,7 +123,8 @@ impl Corpus {
         let meta: Meta = match file.version() {
             Version::V1 => restore(file.meta(), file.path())?,
         };
-        let (scheme, budget) = (manifest.scheme(), manifest.budget());
+        let scheme = manifest.scheme();
+        let budget = manifest.budget();
         if !meta.fits(&file, budget.is_none()) {
             return Err(file.damaged("its metadata does not fit its sections"));
         }
@@ -230,7 +231,9 @@ impl Corpus {
             if self.is_exact() { self.document_list(term)? } else { sketches::front(self, term)? };
         let mut front = Vec::new();
         list.for_each_below(self.meta.documents as usize, |id| {
-            front.extend((front.len() < k).then_some(id as u64))
+            if front.len() < k {
+                front.push(id as u64);
+            }
         });
         Ok(PostingsSketch::from_front(
             front,

@@ -15,8 +15,11 @@ impl TermSearcher<'_> {
         query: &TermQuery,
         answer: &mut TopTerms,
     ) -> Result<Vec<(Term, u32)>, Error> {
-        let (corpus, mut filter) = (self.corpus, QueryFilter::new(hits));
-        let (mut best, mut candidates, mut bar) = (BinaryHeap::new(), Vec::new(), query.min_count);
+        let corpus = self.corpus;
+        let mut filter = QueryFilter::new(hits);
+        let mut best = BinaryHeap::new();
+        let mut candidates = Vec::new();
+        let mut bar = query.min_count;
         for term in corpus.terms().filter(|term| query.stop_words.binary_search(term).is_err()) {
             // A term that only equals the bar may still win by its spelling.
             let frequency = corpus.frequency(term)?;
@@ -34,7 +37,8 @@ impl TermSearcher<'_> {
                 }
             }
 
-            let (list, mut count) = (corpus.document_list(term)?, 0);
+            let list = corpus.document_list(term)?;
+            let mut count = 0;
             match list.bitmap() {
                 Some(bitmap) => count = Kernels::detect().and_popcount(bitmap, hits),
                 None => {

@@ -73,8 +73,9 @@ fn write_gap_sample(threshold: u64, positions: &[i64], out: &mut BitWriter) {
 pub(super) fn gap_sample(corpus: &Corpus, term: Term) -> Result<(Positions, u64), Error> {
     let span = corpus.part(Part::GapOffsets).span(term.0)?;
     let mut reader = corpus.part(Part::GapSketches).bits(span.clone())?;
-    let (end, mut document, mut positions) =
-        (reader.at + span.end.saturating_sub(span.start), 0_u32, Vec::new());
+    let end = reader.at + span.end.saturating_sub(span.start);
+    let mut document = 0_u32;
+    let mut positions = Vec::new();
     let threshold = match span.is_empty() {
         true => 1,
         false if reader.take(1) == 1 => reader.take(63),
@@ -138,7 +139,8 @@ fn fill(
     encode: impl Fn(&[u64]) -> Result<Coded, Error>,
 ) -> Result<Coded, Error> {
     let lens: Vec<u64> = lists.iter().map(|list| list.len() as u64).collect();
-    let (all, mut total) = (lens.iter().sum::<u64>(), room / 3);
+    let all = lens.iter().sum::<u64>();
+    let mut total = room / 3;
     let mut best = encode(&vec![0; lens.len()])?;
     for round in 0.. {
         let takes_half =

@@ -240,7 +240,8 @@ impl<'a> TermSearcher<'a> {
         const DOCUMENT_COST: f64 = 60.0;
         const POSTING_COST: f64 = 2.0;
 
-        let (corpus, documents) = (self.corpus, self.corpus.documents().max(1) as f64);
+        let corpus = self.corpus;
+        let documents = self.corpus.documents().max(1) as f64;
         let last_listed =
             query.top.saturating_add(query.stop_words.len()).min(corpus.meta.terms as usize);
         let Some(last_listed) = last_listed.checked_sub(1) else { return Ok(TermMethod::Count) };
@@ -263,7 +264,8 @@ impl<'a> TermSearcher<'a> {
 
     /// The number of terms that are in at least `frequency` documents.
     pub(super) fn terms_as_frequent_as(&self, frequency: u64) -> Result<u32, Error> {
-        let (mut low, mut high) = (0, self.corpus.meta.terms);
+        let mut low = 0;
+        let mut high = self.corpus.meta.terms;
         while low < high {
             let middle = low.midpoint(high);
             (low, high) = if self.corpus.frequency(Term(middle))? >= frequency {

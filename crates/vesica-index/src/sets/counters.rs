@@ -44,7 +44,8 @@ impl<C: Counter> Counters<C> {
     /// Counts the ids of a list that lie from `first` up to `limit`.
     #[inline]
     pub(super) fn add(&mut self, list: &List<'_>, first: usize, limit: usize) {
-        let (counts, mut len) = (&mut self.counts[..limit], self.touched.len());
+        let counts = &mut self.counts[..limit];
+        let mut len = self.touched.len();
         self.touched.resize(len + limit.min(list.count as usize) + 1, 0);
         let touched = &mut self.touched[..];
         list.for_each_below(limit, |id| {
@@ -60,7 +61,8 @@ impl<C: Counter> Counters<C> {
 
     /// Counts every id below `limit` in every list. Bitmaps are summed on vector lanes.
     pub(super) fn add_all(&mut self, lists: &[List<'_>], limit: usize) {
-        let (counts, mut bitmaps) = (&mut self.counts[..limit], Vec::new());
+        let counts = &mut self.counts[..limit];
+        let mut bitmaps = Vec::new();
         for list in lists {
             match list.bitmap() {
                 Some(bitmap) => bitmaps.push(bitmap),

@@ -123,7 +123,8 @@ impl Coding {
     fn place(&self, hash: u64) -> (usize, u64, u64) {
         let key = (hash & vesica_hash::HASH_LIMIT) >> self.dropped_bits();
         let zone = width_of(key) as usize;
-        let (within, bits) = (key ^ (1 << zone >> 1), self.remainder_bits(zone));
+        let within = key ^ (1 << zone >> 1);
+        let bits = self.remainder_bits(zone);
         (zone, within >> bits, within & ((1 << bits) - 1))
     }
 }
@@ -173,7 +174,8 @@ impl<'a> DictionaryWriter<'a> {
         is_complete: bool,
         out: &mut SegmentWriter,
     ) -> Result<(), Error> {
-        let (coding, len) = (self.coding, ids.len() as u64);
+        let coding = self.coding;
+        let len = ids.len() as u64;
         let (zone, bucket, remainder) = coding.place(hash);
         self.start_buckets_through(self.first_buckets[zone] + bucket);
         self.entries.put(remainder, coding.remainder_bits(zone));
@@ -248,7 +250,8 @@ impl Dictionary {
         hashes: &[u64],
         found: &mut Vec<Entry<'a>>,
     ) -> Result<(), Error> {
-        let (mut buckets, sections) = (Vec::with_capacity(hashes.len().min(64)), sections(segment));
+        let mut buckets = Vec::with_capacity(hashes.len().min(64));
+        let sections = sections(segment);
         found.reserve(hashes.len());
         for hashes in hashes.chunks(64) {
             for &hash in hashes {
@@ -303,7 +306,8 @@ impl Dictionary {
         let width = self.coding.offset_bits;
         let at = (self.first_buckets[zone] + bucket) * u64::from(width);
         let mut offsets = offsets.bits(at..at + 2 * u64::from(width))?;
-        let (start, end) = (offsets.take(width), offsets.take(width));
+        let start = offsets.take(width);
+        let end = offsets.take(width);
         let reader = entries.bits(start..end)?;
         Ok(Bucket {
             reader,
@@ -316,7 +320,8 @@ impl Dictionary {
     fn next<'a>(&self, bucket: &mut Bucket<'a>) -> Option<(u64, List<'a>, bool)> {
         let reader = &mut bucket.reader;
         (reader.at < bucket.end).then(|| {
-            let (remainder, count) = (reader.take(bucket.remainder_bits), reader.take_gamma());
+            let remainder = reader.take(bucket.remainder_bits);
+            let count = reader.take_gamma();
             let is_complete = if self.coding.is_flagged(count) {
                 reader.take(1) == 1
             } else {

@@ -140,8 +140,8 @@ impl<C: Counter> Gatherer<C> {
         // short even so, and need not be scored.
         let lowest = segment.thresholds.get(0);
         let fewest = tally.sample.partition_point(|&hash| hash < lowest);
-        let (weight, least) =
-            (Evidence::weight(tally.rest, fewest as u64), goal.least * (1.0 - 1e-9));
+        let weight = Evidence::weight(tally.rest, fewest as u64);
+        let least = goal.least * (1.0 - 1e-9);
         ids.extend(matched.touched());
         keep(ids, |id| f64::from(certain.get(id)) + weight * f64::from(matched.get(id)) >= least);
     }

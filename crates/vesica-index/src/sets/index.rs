@@ -122,7 +122,8 @@ impl SetIndex {
     pub fn open(folder: impl AsRef<Path>) -> Result<Self, Error> {
         let Snapshot { manifest, segments, bytes } =
             Snapshot::open(folder.as_ref(), IndexKind::Sets)?;
-        let (scheme, budget) = (manifest.scheme(), manifest.budget());
+        let scheme = manifest.scheme();
+        let budget = manifest.budget();
         let settings = SetSettings {
             scheme,
             budget,

@@ -74,7 +74,8 @@ impl Tally {
         intervals: &mut Intervals,
         matches: &mut Vec<Match<'a>>,
     ) -> Result<(), Error> {
-        let (hits, mut names) = (self.best(segment, size.value, search)?, Vec::new());
+        let hits = self.best(segment, size.value, search)?;
+        let mut names = Vec::new();
         matches.reserve(hits.len());
         for hits in hits.chunks(BATCH) {
             segment.names().warm_starts(hits.iter().map(|hit| hit.rank()));
@@ -93,7 +94,8 @@ impl Tally {
     }
 
     fn best(&self, segment: &SetSegment, size: f64, search: &Search) -> Result<Vec<Hit>, Error> {
-        let (top, mut bar) = (search.top.unwrap_or(usize::MAX), 0.0);
+        let top = search.top.unwrap_or(usize::MAX);
+        let mut bar = 0.0;
         let room = top.saturating_mul(2).saturating_add(BATCH);
         // Gathering has then applied the threshold, and the count is the score, whatever the size.
         let is_counted =
@@ -124,7 +126,8 @@ impl Tally {
 
     #[inline(always)]
     fn evidence(&self, segment: &SetSegment, candidate: Candidate) -> Evidence {
-        let (size, certain) = (segment.sizes.get(candidate.id), candidate.certain.into());
+        let size = segment.sizes.get(candidate.id);
+        let certain = candidate.certain.into();
         let mut evidence = Evidence { certain, rest: self.rest, size, ..Evidence::default() };
         if !self.sample.is_empty() {
             let sampled = match segment.thresholds.get(candidate.id) {

@@ -44,8 +44,8 @@ impl StoredRuns {
             && bounds.is_sorted_by(|a, b| a < b)
             && values.iter().all(|value| (1..=most).contains(value));
         is_valid.then(|| {
-            let (stretch_bits, mut run) =
-                (ids.div_ceil(MAX_STRETCHES).next_power_of_two().ilog2(), 0);
+            let stretch_bits = ids.div_ceil(MAX_STRETCHES).next_power_of_two().ilog2();
+            let mut run = 0;
             let first_run = |id| {
                 run += bounds[run + 1..].iter().take_while(|&&start| start <= id).count();
                 run as u32

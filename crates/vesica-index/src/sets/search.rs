@@ -42,7 +42,8 @@ impl<'a> Searcher<'a> {
     /// [`Error::Damaged`] if a page that is read fails its checksum.
     pub fn search(&mut self, query: &Query, search: &Search) -> Result<Vec<Match<'a>>, Error> {
         query.scheme.map(|scheme| self.index.settings.scheme.combine(scheme)).transpose()?;
-        let (size, mut matches) = (query.sketch.count_at(search.confidence), Vec::new());
+        let size = query.sketch.count_at(search.confidence);
+        let mut matches = Vec::new();
         for segment in &self.index.segments {
             self.look_up(segment, query)?;
             self.gather(segment, query, size.value, search);
@@ -61,7 +62,8 @@ impl<'a> Searcher<'a> {
 
     /// Finds the lists of the query's hashes.
     fn look_up(&mut self, segment: &'a SetSegment, query: &Query) -> Result<(), Error> {
-        let (coding, sample) = (&segment.dictionary.coding, &mut self.tally.sample);
+        let coding = &segment.dictionary.coding;
+        let sample = &mut self.tally.sample;
         sample.clear();
         sample.extend(query.sketch.hashes().iter().map(|&hash| coding.truncate(hash)));
         sample.dedup();

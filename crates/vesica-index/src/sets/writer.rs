@@ -272,7 +272,8 @@ impl SetWriter {
 
     fn finish(self, must_compact: bool) -> Result<Commit, Error> {
         let Self { mut folder, settings, mut segments, names, mut discarded, sorter, .. } = self;
-        let (memory, mut commit) = (sorter.memory, Commit::default());
+        let memory = sorter.memory;
+        let mut commit = Commit::default();
         discarded.sort_unstable();
         let kept = (0..).zip(&names).filter(|(id, _)| discarded.binary_search(id).is_err());
         commit.replaced = remove_any_of(kept.map(|(_, name)| &**name).collect(), &mut segments)?;

@@ -149,7 +149,8 @@ impl Folder {
 
     /// Publishes `manifest`, and removes the segments that it does not name.
     pub(crate) fn commit(mut self, manifest: &Manifest) -> Result<(), Error> {
-        let (next, bytes) = (self.path.join(NEXT_MANIFEST), manifest.to_bytes()?);
+        let next = self.path.join(NEXT_MANIFEST);
+        let bytes = manifest.to_bytes()?;
         let write = || {
             let mut file = File::create(&next)?;
             file.write_all(&bytes)?;

@@ -38,7 +38,8 @@ impl SegmentWriter {
 
     pub(crate) fn dry_run() -> Self {
         let buffer = header(MAGIC);
-        let (len, contents) = (buffer.len() as u64, TableOfContents::default());
+        let len = buffer.len() as u64;
+        let contents = TableOfContents::default();
         Self {
             file: None,
             path: PathBuf::new(),

@@ -6,7 +6,8 @@ use super::reader::Request;
 use crate::{Format, Problem, Remark, monitor::Notes, stream::Origin};
 
 pub(super) fn format_of(origin: &Origin, request: &Request<'_>) -> Result<Format, Problem> {
-    let (head, options) = (origin.head(), request.options);
+    let head = origin.head();
+    let options = request.options;
     if let Some(format) = options.format {
         return Ok(format);
     }

@@ -12,7 +12,8 @@ pub(super) fn is_number(cell: &[u8]) -> bool {
 pub(super) fn looks_like_the_others(first: &Row, others: &[Row]) -> bool {
     let mut is_like = false;
     for (column, cell) in first.iter().enumerate() {
-        let (cell, below) = (trim(cell), filled(others, column));
+        let cell = trim(cell);
+        let below = filled(others, column);
         if cell.is_empty() || below.is_empty() {
             continue;
         }

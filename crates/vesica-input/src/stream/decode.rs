@@ -99,7 +99,8 @@ fn guess(evidence: &[u8], notes: &Notes) -> &'static Encoding {
     if str::from_utf8(evidence).err().is_none_or(|error| is_cut && error.error_len().is_none()) {
         return UTF_8;
     }
-    let (mut valid, mut invalid) = (0, 0);
+    let mut valid = 0;
+    let mut invalid = 0;
     for chunk in evidence.utf8_chunks() {
         valid += chunk.valid().chars().filter(|c| !c.is_ascii()).count();
         invalid += usize::from(!chunk.invalid().is_empty());

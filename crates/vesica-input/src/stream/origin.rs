@@ -69,7 +69,8 @@ impl Origin {
         if self.is_regular() {
             return Ok([Self::open(&self.path, &Monitor::default())?, self]);
         }
-        let (path, head) = (self.path.clone(), self.head.clone());
+        let path = self.path.clone();
+        let head = self.head.clone();
         let copy = self.into_file()?;
         let over =
             |copy| Self { path: path.clone(), head: head.clone(), content: Content::Copy(copy) };

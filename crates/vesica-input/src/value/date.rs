@@ -70,7 +70,9 @@ fn parse(text: &str) -> Option<[Option<DateTime>; 2]> {
 
 fn parse_date(text: &str) -> Option<[Option<Date>; 2]> {
     let mut parts = text.split(['-', '/', '.', ' ', ',']).filter(|part| !part.is_empty());
-    let (a, b, c) = (parts.next()?, parts.next()?, parts.next()?);
+    let a = parts.next()?;
+    let b = parts.next()?;
+    let c = parts.next()?;
     if parts.next().is_some()
         || !text.starts_with(a)
         || !c.starts_with(|first: char| first.is_ascii_digit())
@@ -130,8 +132,9 @@ fn parse_time(text: &str) -> Option<SignedDuration> {
     );
     let (clock, fraction) = clock.split_once(['.', ',']).unwrap_or((clock, "0"));
     let mut fields = clock.splitn(3, ':').map(small_number);
-    let (hour, minute, second) =
-        (fields.next()??, fields.next()??, fields.next().unwrap_or(Some(0))?);
+    let hour = fields.next()??;
+    let minute = fields.next()??;
+    let second = fields.next().unwrap_or(Some(0))?;
     let nanosecond = format!("{fraction:0<9}").parse().ok().filter(|_| fraction.len() <= 9)?;
     let (hour, offset_minutes) = match suffix.trim().to_ascii_lowercase().as_str() {
         "" | "z" | "utc" => (hour, 0),

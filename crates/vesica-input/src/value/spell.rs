@@ -115,7 +115,8 @@ fn after_epoch(ticks: Ticks) -> Option<civil::DateTime> {
 fn duration(nanos: i128) -> String {
     let sign = if nanos < 0 { "-" } else { "" };
     let second = Ticks::SECOND as u128;
-    let (seconds, fraction) = (nanos.unsigned_abs() / second, nanos.unsigned_abs() % second);
+    let seconds = nanos.unsigned_abs() / second;
+    let fraction = nanos.unsigned_abs() % second;
     let text = format!("{sign}{:02}:{:02}:{:02}", seconds / 3600, seconds / 60 % 60, seconds % 60);
     if fraction == 0 { text } else { format!("{text}.{fraction:09}").trim_end_matches('0').into() }
 }

@@ -102,7 +102,8 @@ impl Tokens {
         if width <= 1 {
             return self.split(text, visit);
         }
-        let (mut joined, mut starts) = (Vec::with_capacity(text.len() + 1), vec![0]);
+        let mut joined = Vec::with_capacity(text.len() + 1);
+        let mut starts = vec![0];
         self.split(text, |token| {
             joined.extend(token);
             joined.push(b' ');
@@ -227,7 +228,8 @@ fn class(byte: u8) -> u8 {
 
 /// The rules of UAX #29, as far as ASCII needs them, a byte at a time.
 fn split_ascii_words(stretch: &[u8], mut visit: impl FnMut(&[u8])) {
-    let (mut start, mut classes) = (0, 0);
+    let mut start = 0;
+    let mut classes = 0;
     for (at, &byte) in stretch.iter().enumerate() {
         if class(byte) != OTHER {
             classes |= class(byte);

@@ -48,7 +48,8 @@ impl Records {
     ) -> Result<(), Stop> {
         let column = self.chosen_column();
         self.reads_whole_rows |= column.is_none();
-        let (tokens, notes) = (self.tokens, self.notes.clone());
+        let tokens = self.tokens;
+        let notes = self.notes.clone();
         let has_noted = AtomicBool::new(false);
         let add = |part: &mut T, cleaner: &Cleaner, line, text: &[u8]| {
             let unnoted = tokens.filter(|_| !has_noted.load(Relaxed));
@@ -71,7 +72,8 @@ impl Records {
         }
         self.map_in_order(
             |parser, batch| {
-                let (mut text, mut part) = (Vec::new(), T::default());
+                let mut text = Vec::new();
+                let mut part = T::default();
                 parser.rows(batch, |row| {
                     append_text(row, column, &mut text);
                     if cut == Cut::Lines {

@@ -126,7 +126,8 @@ impl SetReader {
     pub fn read(&self, source: &Source, emit: Emit<'_, Vec<Piece>>) -> Result<(), Stop> {
         let records = Records::open(&source.location, &self.options)?;
         let by_default = if records.columns().is_some() { Sets::Columns } else { Sets::Lines };
-        let (kind, file) = (self.sets.unwrap_or(by_default), &source.name);
+        let kind = self.sets.unwrap_or(by_default);
+        let file = &source.name;
         let cut = match kind {
             Sets::Columns => return self.read_columns(file, records, emit),
             Sets::Lines => Cut::Lines,

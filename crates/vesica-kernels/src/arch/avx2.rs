@@ -115,7 +115,8 @@ impl Simd for Avx2 {
             cast::<[u8; 32], _>(std::array::from_fn(|i| (i % 16).count_ones() as u8));
         // SAFETY: `self` proves AVX2.
         unsafe {
-            let (zero, nibble) = (_mm256_setzero_si256(), _mm256_set1_epi8(0x0f));
+            let zero = _mm256_setzero_si256();
+            let nibble = _mm256_set1_epi8(0x0f);
             let mut total = zero;
             for block in blocks {
                 let mut bytes = zero;

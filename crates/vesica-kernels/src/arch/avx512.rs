@@ -79,7 +79,8 @@ impl Simd for Avx512 {
     fn spread_planes(self, planes: impl Iterator<Item = u64>) -> [u8; 64] {
         // SAFETY: `self` proves AVX-512.
         unsafe {
-            let (mut counts, one) = (_mm512_setzero_si512(), _mm512_set1_epi8(1));
+            let mut counts = _mm512_setzero_si512();
+            let one = _mm512_set1_epi8(1);
             for word in planes {
                 counts = _mm512_add_epi8(counts, counts);
                 counts = _mm512_mask_add_epi8(counts, word, counts, one);

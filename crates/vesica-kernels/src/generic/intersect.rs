@@ -40,7 +40,8 @@ pub(crate) fn intersect<T: Copy + Ord, const N: usize>(
     if long.len() / GALLOP_RATIO > short.len() {
         return gallop(short, long, sink);
     }
-    let (mut i, mut j) = (0, 0);
+    let mut i = 0;
+    let mut j = 0;
     while i + N <= short.len() && j + N <= long.len() {
         let (Some(left), Some(right)) = (short[i..].first_chunk(), long[j..].first_chunk()) else {
             break;
@@ -52,7 +53,8 @@ pub(crate) fn intersect<T: Copy + Ord, const N: usize>(
     }
     // One side has less than a block left. Nothing is reported twice: a value already matched has
     // been passed on at least one side.
-    let (left, right) = (&short[i..], &long[j..]);
+    let left = &short[i..];
+    let right = &long[j..];
     if left.len() < N { gallop(left, right, sink) } else { gallop(right, left, sink) }
 }
 

@@ -39,7 +39,9 @@ struct Parser<'a> {
 impl Parser<'_> {
     /// Operands joined by one operator, up to a closing parenthesis or the end.
     fn chain(&mut self, depth: usize) -> Result<Node, SyntaxError> {
-        let (first, mut rest, mut used) = (self.operand(depth)?, Vec::new(), None);
+        let first = self.operand(depth)?;
+        let mut rest = Vec::new();
+        let mut used = None;
         loop {
             let operator = match self.peek() {
                 None | Some(')') => break,

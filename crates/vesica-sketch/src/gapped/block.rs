@@ -191,7 +191,10 @@ impl BlockSketch {
     /// [`Error::Damaged`] if the fields do not make one.
     pub fn from_bytes(bytes: &[u8]) -> Result<Self, Error> {
         let Unsealed { version, scheme, mut body } = unseal(bytes, Kind::Blocks)?;
-        let (max_gap, threshold, k, count) = (body.u64()?, body.u64()?, body.usize()?, body.u64()?);
+        let max_gap = body.u64()?;
+        let threshold = body.u64()?;
+        let k = body.usize()?;
+        let count = body.u64()?;
         let kept: Vec<i64> = body.words(count)?.into_iter().map(u64::cast_signed).collect();
         let profile = match version {
             Version::V1 => None,

@@ -100,7 +100,9 @@ pub(super) fn total_ranks<T: Copy + Into<i128>>(
     gap: i128,
     mut record: impl FnMut(usize, u64),
 ) -> u64 {
-    let (mut i, mut j, mut total) = (0, 0, 0);
+    let mut i = 0;
+    let mut j = 0;
+    let mut total = 0;
     while i < a.len() && j < b.len() {
         // Which side advances is a coin toss, so it must not be a branch.
         let passes = b[j].into() - gap <= a[i].into();

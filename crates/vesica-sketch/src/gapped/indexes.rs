@@ -173,7 +173,9 @@ impl BlockIndex {
                 .take_while(|posting| gap(posting.0) <= gaps.high.into())
             {
                 let block = layout.block_of(ours.min(theirs));
-                found.extend((layout.hash(block) < threshold(set)).then_some((set, block)));
+                if layout.hash(block) < threshold(set) {
+                    found.push((set, block));
+                }
             }
         }
         found.sort_unstable();

@@ -70,9 +70,11 @@ impl ShiftedSketch {
         seed: u64,
     ) -> Result<Self, Error> {
         check_range("the largest gap of shifted sketches", max_gap, 0, shifts.max_gap())?;
-        let (hasher, mut moved) = (Hasher::murmur3(seed), Vec::new());
+        let hasher = Hasher::murmur3(seed);
+        let mut moved = Vec::new();
         let copy = |shift: u64| {
-            let (mut builder, values) = (Builder::new(k)?.hasher(hasher), positions.values());
+            let mut builder = Builder::new(k)?.hasher(hasher);
+            let values = positions.values();
             let (fitting, overflowing) = values.split_at(
                 values.partition_point(|value| value.checked_add_unsigned(shift).is_some()),
             );
@@ -206,14 +208,17 @@ impl ShiftedSketch {
     /// [`Error::Damaged`] if the fields do not make one.
     pub fn from_bytes(bytes: &[u8]) -> Result<Self, Error> {
         let Unsealed { version, scheme, mut body } = unseal(bytes, Kind::Shifted)?;
-        let (code, max_gap, k) = (body.u64()?, body.u64()?, body.usize()?);
+        let code = body.u64()?;
+        let max_gap = body.u64()?;
+        let k = body.usize()?;
         let shifts = [Shifts::Root, Shifts::All]
             .into_iter()
             .find(|&shifts| shifts as u64 == code && max_gap <= shifts.max_gap());
         let shifts = shifts.ok_or(Error::Damaged("its shifts are out of range"))?;
         intact(check_k(k).is_ok(), "its k is out of range")?;
         let copy = |_| {
-            let (threshold, count) = (body.u64()?, body.u64()?);
+            let threshold = body.u64()?;
+            let count = body.u64()?;
             Sketch::from_hashes(
                 Hasher::murmur3(scheme.seed).scheme(),
                 threshold,
@@ -289,7 +294,9 @@ fn inner_product(
     heaviest: f64,
     confidence: Confidence,
 ) -> Result<Total, Error> {
-    let (mut i, mut j, mut clusters) = (0, 0, Clusters::default());
+    let mut i = 0;
+    let mut j = 0;
+    let mut clusters = Clusters::default();
     while let (Some(left), Some(right)) = (a.entries.get(i), b.entries.get(j)) {
         if left.0 == right.0 {
             clusters.add(left.1 * right.1);
@@ -330,7 +337,8 @@ mod tests {
     }
 
     fn estimate(shifts: Shifts, gaps: Gaps) -> String {
-        let (a, b) = (sketch([1, 3, 4, 7], shifts), sketch([2, 5, 6, 8], shifts));
+        let a = sketch([1, 3, 4, 7], shifts);
+        let b = sketch([2, 5, 6, 8], shifts);
         format!("{:.2}", a.pairs(&b, gaps, Confidence::default()).unwrap().value)
     }
 

@@ -45,24 +45,28 @@ impl Shifts {
 
     /// Rectangles that cover each gap from `near` to `far` exactly once. From 0, two are enough.
     pub(super) fn cover(self, max_gap: u64, [near, far]: [u64; 2]) -> Vec<Rectangle> {
-        let (root, mut near, far) = (root(max_gap), near as usize, far as usize);
+        let root = root(max_gap);
+        let mut near = near as usize;
+        let far = far as usize;
         if self == Self::All {
             return vec![Rectangle { earlier: near..=far, later: 0..=0 }];
         }
         // Row r holds the gaps r λ to r λ + λ - 1: the shift (r + 1) λ, less the shifts λ down to 1.
         let mut rectangles = Vec::new();
         while near <= far {
-            let (row, whole_rows) = (near / root, (far + 1 - near) / root);
+            let row = near / root;
+            let whole_rows = (far + 1 - near) / root;
             let (rectangle, covered) = if row == root {
                 (Rectangle { earlier: 2 * root - 1..=2 * root - 1, later: 0..=0 }, 1)
-            } else if near % root == 0 && whole_rows > 0 {
+            } else if near.is_multiple_of(root) && whole_rows > 0 {
                 let rows = whole_rows.min(root - row);
                 (
                     Rectangle { earlier: root + row..=root + row + rows - 1, later: 1..=root },
                     rows * root,
                 )
             } else {
-                let (shift, last) = ((row + 1) * root, far.min((row + 1) * root - 1));
+                let shift = (row + 1) * root;
+                let last = far.min((row + 1) * root - 1);
                 (
                     Rectangle {
                         earlier: root + row..=root + row,
@@ -83,7 +87,8 @@ mod tests {
     use super::*;
 
     fn gaps(max_gap: u64, rectangles: &[Rectangle]) -> Vec<u64> {
-        let (amounts, mut gaps) = (Shifts::Root.amounts(max_gap), Vec::new());
+        let amounts = Shifts::Root.amounts(max_gap);
+        let mut gaps = Vec::new();
         for Rectangle { earlier, later } in rectangles {
             for a in &amounts[earlier.clone()] {
                 gaps.extend(amounts[later.clone()].iter().map(|b| a - b));

@@ -214,7 +214,8 @@ impl Builder {
     ///
     /// [`Error::Mismatch`] if the two hash or fold their values differently.
     pub fn absorb(&mut self, mut other: Self) -> Result<(), Error> {
-        let (ours, theirs) = (self.settled.scheme, other.settled.scheme);
+        let ours = self.settled.scheme;
+        let theirs = other.settled.scheme;
         ours.with_keys(KeyType::Unknown).combine(theirs.with_keys(KeyType::Unknown))?;
         // `combine` forgives a scheme that is silent on its values, but a builder's never is.
         if ours.normalization != theirs.normalization {
@@ -318,7 +319,8 @@ impl Builder {
 /// Adds text or binary values. They are hashed in batches, which is quicker than [`Builder::add`].
 impl<V: AsRef<[u8]>> Extend<V> for Builder {
     fn extend<I: IntoIterator<Item = V>>(&mut self, values: I) {
-        let (hasher, before) = (self.hasher, self.added);
+        let hasher = self.hasher;
+        let before = self.added;
         let values = values.into_iter().filter(|value| !value.as_ref().is_empty());
         hasher.hash_keys_on(self.backend, values, |hashes| self.add_hashes(hashes));
         self.note_keys(if self.added > before { KeyType::Text } else { KeyType::Unknown });

@@ -38,7 +38,8 @@ impl<H: AsRef<[u64]>> Sketch<H> {
     ) -> Result<PairSample, Error> {
         self.scheme.combine(other.scheme)?;
         let threshold = self.threshold.min(other.threshold);
-        let (a, b) = (self.hashes_below(threshold), other.hashes_below(threshold));
+        let a = self.hashes_below(threshold);
+        let b = other.hashes_below(threshold);
         let both = Kernels::new(backend).intersect_count(a, b);
         let only = [a, b].map(|hashes| (hashes.len() - both) as u64);
         Ok(PairSample::new(both as u64, only, rate_of(threshold), [self.size(), other.size()])?)

@@ -16,7 +16,8 @@ impl<H: AsRef<[u64]>> Sketch<H> {
     /// The versioned, checksummed form: 60 bytes, and 8 for each hash.
     pub fn to_bytes(&self) -> Vec<u8> {
         seal(Kind::Kmv, self.scheme, |bytes| {
-            let (k, size) = (self.k.map_or(NO_K, |k| k as u64), self.size.unwrap_or(UNKNOWN_SIZE));
+            let k = self.k.map_or(NO_K, |k| k as u64);
+            let size = self.size.unwrap_or(UNKNOWN_SIZE);
             put_words(bytes, &[self.threshold, k, size, self.hashes().len() as u64]);
             put_words(bytes, self.hashes());
         })
@@ -62,7 +63,10 @@ fn parse<'a, H: AsRef<[u64]>>(
     as_hashes: impl FnOnce(&'a [u8]) -> Result<H, Error>,
 ) -> Result<Sketch<H>, Error> {
     let Unsealed { scheme, mut body, .. } = unseal(bytes, Kind::Kmv)?;
-    let (threshold, k, size, count) = (body.u64()?, body.u64()?, body.u64()?, body.u64()?);
+    let threshold = body.u64()?;
+    let k = body.u64()?;
+    let size = body.u64()?;
+    let count = body.u64()?;
     let hashes = as_hashes(body.word_bytes(count)?)?;
     body.finish()?;
     let k = (k != NO_K).then(|| usize::try_from(k).unwrap_or(usize::MAX));

@@ -94,9 +94,12 @@ impl Sketch {
 /// The union of two strictly ascending slices, and how many values come before the first shared one.
 pub(crate) fn merge_sorted<T: Copy + Ord>(a: &[T], b: &[T]) -> (Vec<T>, usize) {
     let mut merged = Vec::with_capacity(a.len() + b.len());
-    let (mut i, mut j, mut first_shared) = (0, 0, usize::MAX);
+    let mut i = 0;
+    let mut j = 0;
+    let mut first_shared = usize::MAX;
     while i < a.len() && j < b.len() {
-        let (left, right) = (a[i], b[j]);
+        let left = a[i];
+        let right = b[j];
         first_shared = first_shared.min(if left == right { merged.len() } else { usize::MAX });
         merged.push(left.min(right));
         i += usize::from(left <= right);

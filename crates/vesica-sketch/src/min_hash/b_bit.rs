@@ -99,7 +99,8 @@ impl BBitMinHash {
         } else if self.planes.is_empty() || other.planes.is_empty() {
             return Ok(Estimate::exact(0.0));
         }
-        let (kernels, words) = (Kernels::detect(), self.permutations.div_ceil(64));
+        let kernels = Kernels::detect();
+        let words = self.permutations.div_ceil(64);
         let differing = if self.bits == 1 {
             kernels.xor_popcount(&self.planes, &other.planes)
         } else {
@@ -145,7 +146,9 @@ impl BBitMinHash {
     /// [`Error::Damaged`] if the fields do not make one.
     pub fn from_bytes(bytes: &[u8]) -> Result<Self, Error> {
         let Unsealed { scheme, mut body, .. } = unseal(bytes, Kind::BBitMinHash)?;
-        let (bits, permutations, len) = (body.u64()?, body.usize()?, body.u64()?);
+        let bits = body.u64()?;
+        let permutations = body.usize()?;
+        let len = body.u64()?;
         intact(
             (1..=MAX_BITS.into()).contains(&bits) && check_permutations(permutations).is_ok(),
             "its shape is out of range",

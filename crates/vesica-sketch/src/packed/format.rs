@@ -52,7 +52,9 @@ impl PackedSketch {
     /// [`Error::Damaged`] if the fields do not make one.
     pub fn from_bytes(bytes: &[u8]) -> Result<Self, Error> {
         let Unsealed { scheme, mut body, .. } = unseal(bytes, Kind::Packed)?;
-        let (byte_limit, threshold, size) = (body.usize()?, body.u64()?, body.u64()?);
+        let byte_limit = body.usize()?;
+        let threshold = body.u64()?;
+        let size = body.u64()?;
         let ([bits], count) = (body.array()?, u32::from_le_bytes(body.array()?).into());
         intact(
             Self::k_for(byte_limit).is_ok() && bytes.len() <= byte_limit,

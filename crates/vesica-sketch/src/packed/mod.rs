@@ -73,7 +73,8 @@ impl PackedSketch {
     /// [`Error::OutOfRange`] unless `bytes` is from [`PackedSketch::MIN_BYTES`] to
     /// [`PackedSketch::MAX_BYTES`].
     pub fn new(sketch: &Sketch<impl AsRef<[u64]>>, bytes: usize) -> Result<Self, Error> {
-        let (most, grid) = (Self::k_for(bytes)?, Grid::for_bytes(bytes));
+        let most = Self::k_for(bytes)?;
+        let grid = Grid::for_bytes(bytes);
         let fits_whole =
             sketch.is_complete() && format::HEADER_BYTES + 8 * sketch.hashes().len() <= bytes;
         let threshold =
@@ -189,8 +190,8 @@ impl PackedSketch {
     ///
     /// [`Error::Mismatch`] if the two hash or fold their values differently.
     pub fn union(&self, other: &Self) -> Result<Self, Error> {
-        let (scheme, byte_limit) =
-            (self.scheme.combine(other.scheme)?, self.byte_limit.min(other.byte_limit));
+        let scheme = self.scheme.combine(other.scheme)?;
+        let byte_limit = self.byte_limit.min(other.byte_limit);
         if let (Some(a), Some(b)) = (&self.whole, &other.whole) {
             return Self::new(&a.union(b)?, byte_limit);
         }

@@ -24,7 +24,8 @@ fn cheapest(gaps: &[u32]) -> (usize, u32) {
 
 /// How many of the first codes fit in `bytes`, which is at least 4.
 pub(super) fn fitting(codes: &[u32], bytes: usize) -> usize {
-    let (mut room, mut count) = (8 * bytes - 32, codes.len().min(1));
+    let mut room = 8 * bytes - 32;
+    let mut count = codes.len().min(1);
     for block in gaps(codes).chunks(BLOCK) {
         let Some(left) = room.checked_sub(cheapest(block).0) else {
             return count
@@ -36,7 +37,8 @@ pub(super) fn fitting(codes: &[u32], bytes: usize) -> usize {
 }
 
 pub(super) fn encode(codes: &[u32], bytes: &mut Vec<u8>) {
-    let (mut window, mut held) = (0_u64, 0);
+    let mut window = 0_u64;
+    let mut held = 0;
     let mut put = |value: u32, bits: u32| {
         (window, held) = (window | u64::from(value) << held, held + bits);
         while held >= 8 {
@@ -58,7 +60,9 @@ pub(super) fn encode(codes: &[u32], bytes: &mut Vec<u8>) {
 
 pub(super) fn decode(bytes: &[u8], count: u64) -> Result<Vec<u32>, Error> {
     const CUT_SHORT: &str = "its codes are cut short";
-    let (mut codes, mut at, mut shift) = (Vec::<u32>::new(), 0, 0);
+    let mut codes = Vec::<u32>::new();
+    let mut at = 0;
+    let mut shift = 0;
     let mut take = |bits: u32| {
         intact(at + bits as usize <= 8 * bytes.len(), CUT_SHORT)?;
         let window = bytes[at / 8..]

@@ -86,7 +86,10 @@ fn read_packed(
     let len = usize::try_from((count * u64::from(width)).div_ceil(8)).unwrap_or(usize::MAX);
 
     let mut hashes = Vec::new();
-    let (mut window, mut held, mut hash, mut all_deltas) = (0_u128, 0, 0_u64, 0);
+    let mut window = 0_u128;
+    let mut held = 0;
+    let mut hash = 0_u64;
+    let mut all_deltas = 0;
     for &byte in reader.bytes(len)? {
         (window, held) = (window << 8 | u128::from(byte), held + 8);
         while held >= width && (hashes.len() as u64) < count {

@@ -69,7 +69,8 @@ fn write_packed(bytes: &mut Vec<u8>, theta: Option<u64>, hashes: &[u64]) {
     put_words(bytes, theta.as_slice());
     bytes.extend(&hashes.len().to_le_bytes()[..count_bytes]);
 
-    let (mut window, mut held) = (0_u128, 0);
+    let mut window = 0_u128;
+    let mut held = 0;
     for delta in deltas() {
         (window, held) = (window << width | u128::from(delta), held + width);
         while held >= 8 {

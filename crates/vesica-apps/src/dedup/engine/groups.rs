@@ -15,7 +15,8 @@ impl Groups {
 
     pub(super) fn join(&self, a: u32, b: u32) {
         loop {
-            let (a, b) = (self.first(a), self.first(b));
+            let a = self.first(a);
+            let b = self.first(b);
             let later = a.max(b);
             // It fails if another thread has given `later` a group meanwhile.
             if a == b

@@ -171,7 +171,8 @@ impl Documents {
         let plan = linker.plan;
         let len = self.store.len();
         let small = Mutex::new(Store::new(plan.room.buckets, BLOCK_BYTES));
-        let (candidates, crowded) = (Marks::new(len), Marks::new(len));
+        let candidates = Marks::new(len);
+        let crowded = Marks::new(len);
         let threads = rayon::current_num_threads();
         let of_band = |&band: &usize| {
             let mut block = Block::default();

@@ -65,8 +65,10 @@ impl Contents {
             .min()
             .unwrap_or(HASH_BITS);
         let truncate = |hash: u64| hash >> (HASH_BITS - key_bits) << (HASH_BITS - key_bits);
-        let (mut names, mut sizes, mut thresholds, mut buffers) =
-            (Vec::new(), Vec::new(), Vec::new(), Vec::new());
+        let mut names = Vec::new();
+        let mut sizes = Vec::new();
+        let mut thresholds = Vec::new();
+        let mut buffers = Vec::new();
         for segment in segments {
             let (mut new_ids, mut buffer) =
                 (vec![None; segment.ids() as usize], HashSet::default());
@@ -81,7 +83,9 @@ impl Contents {
             }
             segment.dictionary.for_each(&segment.file, |entry| {
                 let hash = truncate(entry.hash);
-                buffer.extend((entry.is_complete && !segment.is_exact()).then_some(hash));
+                if entry.is_complete && !segment.is_exact() {
+                    buffer.insert(hash);
+                }
                 entry
                     .sets
                     .to_vec()
@@ -89,7 +93,9 @@ impl Contents {
                     .filter_map(|id| new_ids[id as usize])
                     .try_for_each(|id| sorter.push(hash, id))
             })?;
-            buffers.extend((!segment.is_exact()).then(|| (buffer, segment.thresholds.get(0))));
+            if !segment.is_exact() {
+                buffers.push((buffer, segment.thresholds.get(0)));
+            }
         }
 
         let largest_sampled = segments

@@ -20,7 +20,8 @@ impl Piece {
     /// Appends a list, unless it is empty.
     #[inline]
     pub(super) fn push(&mut self, hash: u64, mut ids: impl ExactSizeIterator<Item = u32>) {
-        let (low, high) = (hash as u32, (hash >> 32) as u32);
+        let low = hash as u32;
+        let high = (hash >> 32) as u32;
         match ids.len() {
             0 => {}
             1 => self.0.extend([low, high | SINGLE, ids.next().unwrap_or(0)]),
@@ -98,11 +99,9 @@ impl InvertedLists {
 
     /// The lists with each id mapped, in the same order, or dropped.
     pub(super) fn renumbered(&self, new_ids: &[Option<u32>]) -> Result<Self, Error> {
-        let (mut lists, mut piece, mut kept) = (
-            Self::new(Spill::new(self.spill.folder()).into(), self.spills),
-            Piece::default(),
-            Vec::new(),
-        );
+        let mut lists = Self::new(Spill::new(self.spill.folder()).into(), self.spills);
+        let mut piece = Piece::default();
+        let mut kept = Vec::new();
         self.try_for_each(|hash, ids| {
             kept.extend(ids.iter().filter_map(|&id| new_ids[id as usize]));
             piece.push(hash, kept.drain(..));

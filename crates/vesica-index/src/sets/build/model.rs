@@ -30,7 +30,9 @@ struct SampledList {
 
 impl<'a> Model<'a> {
     pub(super) fn new(contents: &'a Contents) -> Result<Self, Error> {
-        let (mut postings, mut lists, mut shortest_buffered) = (0, Vec::new(), u32::MAX);
+        let mut postings = 0;
+        let mut lists = Vec::new();
+        let mut shortest_buffered = u32::MAX;
         contents.lists.for_each(|_, ids| postings += ids.len() as u64)?;
         let stride = (postings / SAMPLED_LISTS).max(1);
         contents.lists.for_each(|hash, ids| {

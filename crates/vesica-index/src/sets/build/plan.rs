@@ -105,8 +105,8 @@ impl Plan {
         )?;
 
         let coding = self.census(contents)?.coding;
-        let (mut dictionary, mut renumbered) =
-            (DictionaryWriter::new(&coding, &mut out), Vec::new());
+        let mut dictionary = DictionaryWriter::new(&coding, &mut out);
+        let mut renumbered = Vec::new();
         self.for_each_kept(contents, |hash, ids, is_complete| {
             renumbered.clear();
             renumbered.extend(ids.iter().map(|&id| new_ids[id as usize]));
@@ -122,7 +122,8 @@ impl Plan {
     }
 
     fn census(&self, contents: &Contents) -> Result<Measured, Error> {
-        let (mut coding, mut census) = (self.coding(contents), Census::new());
+        let mut coding = self.coding(contents);
+        let mut census = Census::new();
         self.for_each_kept(contents, |hash, ids, _| {
             census.add(&coding, hash, ids.len());
             Ok(())
@@ -142,10 +143,13 @@ impl Plan {
         } else if self.buffer_len.is_none() {
             return contents.lists.try_for_each(|hash, ids| visit(hash, ids, true));
         }
-        let (coding, thresholds) = (self.coding(contents), self.thresholds(contents));
+        let coding = self.coding(contents);
+        let thresholds = self.thresholds(contents);
         let highest = thresholds.iter().copied().max().unwrap_or(0);
         // Hashes that share a key are neighbours, and their lists are joined before anything is dropped.
-        let (mut key, mut ids, mut lists) = (0, Vec::new(), 0);
+        let mut key = 0;
+        let mut ids = Vec::new();
+        let mut lists = 0;
         let mut flush = |key, ids: &mut Vec<u32>, lists| {
             if lists > 1 {
                 ids.sort_unstable();

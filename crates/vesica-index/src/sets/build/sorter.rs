@@ -89,8 +89,8 @@ impl Sorter {
         let Self { mut parts, spill, memory, .. } = self;
         let spills = parts.iter().any(|part| !part.spilled.is_empty());
         let spill = Arc::new(spill);
-        let (mut lists, mut sorted) =
-            (InvertedLists::new(spill.clone(), spills), Vec::<(Piece, Vec<Stretch>)>::new());
+        let mut lists = InvertedLists::new(spill.clone(), spills);
+        let mut sorted = Vec::<(Piece, Vec<Stretch>)>::new();
         // A part takes three times its pairs while it is sorted, and once more until it is stored.
         let mean_len = parts.iter().map(Part::len).sum::<usize>() / parts.len();
         let fitting = memory / (4 * size_of::<Pair>() * mean_len.max(1));

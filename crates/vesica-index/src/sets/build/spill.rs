@@ -39,7 +39,8 @@ impl Spill {
     /// Stores `words` over the stretches that are `free`, and at the end if those are too short.
     pub(super) fn write(&self, mut words: &[u32], free: &[Stretch]) -> Result<Vec<Stretch>, Error> {
         self.with_file(|file| {
-            let (mut free, mut used) = (free.iter(), Vec::new());
+            let mut free = free.iter();
+            let mut used = Vec::new();
             while !words.is_empty() {
                 let (place, len) = free.next().map_or((SeekFrom::End(0), words.len()), |free| {
                     (SeekFrom::Start(free.offset), free.len.min(words.len()))

@@ -105,7 +105,8 @@ impl Table {
                 None => title_rows(&sample.rows, sample.usual_width().0, request.wanted),
                 Some(_) => 0,
             };
-            let (rows, lines) = (&sample.rows[titles..], &sample.lines[titles..]);
+            let rows = &sample.rows[titles..];
+            let lines = &sample.lines[titles..];
             Head { rows, lines, had_title: titles > 0 }.note(request.wanted, request.notes);
             self.columns = name_columns(rows[0].iter().map(Vec::as_slice));
             let (rest, rest_line) = sample.rests[titles];

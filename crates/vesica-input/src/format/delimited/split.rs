@@ -147,7 +147,9 @@ impl<'a> Splitter<'a> {
 
     #[inline]
     fn split_in_place(&mut self) -> Option<()> {
-        let (text, mut marks, mut start) = (self.text, self.marks, self.rest);
+        let text = self.text;
+        let mut marks = self.marks;
+        let mut start = self.rest;
         self.cells.clear();
         while self.cells.len() < MAX_COLUMNS {
             let (cell, end) = cell_in_place(text, &mut marks, start, self.dialect.delimiter())?;
@@ -190,7 +192,9 @@ impl FullParser {
 
     /// Reads the first record of `text`, and returns its length.
     fn read(&mut self, text: &[u8], cells: &mut Vec<Span>) -> Result<usize, Problem> {
-        let (mut len, mut filled, mut width) = (0, 0, 0);
+        let mut len = 0;
+        let mut filled = 0;
+        let mut width = 0;
         loop {
             let (result, read, written, ended) = self.reader.read_record(
                 &text[len..],
@@ -230,10 +234,11 @@ mod tests {
             let piece = |i: u64| PIECES[(mix64(seed << 8 | i) % 9) as usize];
             let text = (0..seed % 40).map(piece).collect::<String>().into_bytes();
             let dialect = Dialect { delimiter: Some(b','), has_quotes: seed % 7 != 0 };
-            let (mut splitter, mut full) =
-                (Splitter::new(&text, dialect, 1), FullParser::new(dialect));
+            let mut splitter = Splitter::new(&text, dialect, 1);
+            let mut full = FullParser::new(dialect);
             let mut second_cells = Vec::new();
-            let (mut at, mut cells) = (0, Vec::new());
+            let mut at = 0;
+            let mut cells = Vec::new();
             loop {
                 let start =
                     at + text[at..].iter().take_while(|byte| b"\r\n".contains(byte)).count();

@@ -122,7 +122,8 @@ impl Levels {
         reader: &mut ColumnReaderImpl<T>,
     ) -> Result<Vec<T::T>, Problem> {
         let mut values = Vec::new();
-        let (definitions, repetitions) = (Some(&mut self.definitions), Some(&mut self.repetitions));
+        let definitions = Some(&mut self.definitions);
+        let repetitions = Some(&mut self.repetitions);
         (self.rows, _, _) = reader
             .read_records(self.rows, definitions, repetitions, &mut values)
             .map_err(malformed)?;

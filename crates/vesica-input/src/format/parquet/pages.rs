@@ -95,7 +95,8 @@ impl Pages {
         /// The smallest plain value: a length, or a 32-bit number.
         const LEAST_VALUE_BYTES: usize = 4;
         let entries = page.num_values() as usize;
-        let (mut bytes, encoding) = (page.buffer().clone(), page.encoding());
+        let mut bytes = page.buffer().clone();
+        let encoding = page.encoding();
         let has_levels =
             [leaf.descriptor.max_rep_level(), leaf.descriptor.max_def_level()].map(|most| most > 0);
         let definitions = match page {
@@ -149,7 +150,9 @@ impl Pages {
             if self.unused == 0 {
                 break;
             }
-            let (is_used, mut unused, mut is_valid) = (&mut self.is_used[..], self.unused, true);
+            let is_used = &mut self.is_used[..];
+            let mut unused = self.unused;
+            let mut is_valid = true;
             hybrid::for_each(indices, bits, count, |index, _| match is_used.get_mut(index) {
                 Some(is_used) => unused -= usize::from(!std::mem::replace(is_used, true)),
                 None => is_valid = false,
@@ -200,8 +203,9 @@ impl Plain {
                 )
             }
             _ => {
-                let (bytes, mut spans, mut end) =
-                    (&self.bytes[..], Vec::with_capacity(count), 0_usize);
+                let bytes = &self.bytes[..];
+                let mut spans = Vec::with_capacity(count);
+                let mut end = 0_usize;
                 for _ in 0..count {
                     let len = u32::from_le_bytes(*bytes.get(end..)?.first_chunk()?);
                     let start = end + size_of::<u32>();

@@ -114,8 +114,9 @@ impl Baskets {
     }
 
     fn regrouped(self) -> Self {
-        let (mut names, mut items, mut baskets) =
-            (Numbering::default(), Numbering::default(), Vec::new());
+        let mut names = Numbering::default();
+        let mut items = Numbering::default();
+        let mut baskets = Vec::new();
         for row in &self.baskets[1..] {
             let index = names.number(&self.items[row[0] as usize]) as usize;
             baskets.resize(baskets.len().max(index + 1), Vec::new());

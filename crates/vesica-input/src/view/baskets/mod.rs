@@ -117,7 +117,8 @@ impl Baskets {
         let is_undelimited = records.columns().is_some_and(|columns| columns.len() <= 1);
         let splits =
             is_spaced || (is_undelimited && format.is_none() && *layout == BasketLayout::Guess);
-        let (mut items, mut baskets) = (Numbering::default(), Vec::new());
+        let mut items = Numbering::default();
+        let mut baskets = Vec::new();
         let mut one_hot = Guess::new(
             *layout == BasketLayout::Guess && !splits && !options.no_header && !location.no_header,
         );
@@ -166,8 +167,9 @@ impl Baskets {
     }
 
     fn from_rows(records: Records, [basket, item]: [usize; 2]) -> Result<Self, Error> {
-        let (mut names, mut items, mut baskets) =
-            (Numbering::default(), Numbering::default(), Vec::new());
+        let mut names = Numbering::default();
+        let mut items = Numbering::default();
+        let mut baskets = Vec::new();
         records.for_each(|row| {
             row.with_value(basket, |name| {
                 let index = names.number(name) as usize;
@@ -188,7 +190,9 @@ fn items_of(row: Row<'_>, splits: bool, items: &mut Numbering) -> Result<Vec<u32
         if splits {
             Tokens::Whitespace.split(row.raw(column), |item| {
                 let item = row.parser().cleaner.clean(item);
-                basket.extend((!item.is_empty()).then(|| items.number(&item)));
+                if !item.is_empty() {
+                    basket.push(items.number(&item));
+                }
             });
         } else {
             row.with_value(column, |item| {
