@@ -5,6 +5,7 @@ import pandas
 import polars
 import pyarrow
 import pytest
+
 import vesica
 
 SHOPS = {"id": list(range(1, 41)), "town": ["Oslo"] * 40, "tags": [["a"]] * 40}

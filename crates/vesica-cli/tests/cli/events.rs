@@ -110,3 +110,15 @@ fn fewer_itemsets_and_rules() {
     );
     sandbox.notes("itemsets b --min-support 2 --with rum", "\"rum\" is in no basket");
 }
+
+#[test]
+fn a_table_under_a_title_is_not_read_as_baskets_in_silence() {
+    let rows = "who,what\nada,tea\nbo,jam\nada,jam\nbo,tea\ncy,tea\n";
+    let sandbox = Sandbox::new();
+    for (above, below) in [("Sales\n", ""), ("Sales\nMarch\n\n", ""), ("```csv\n", "```\n")] {
+        sandbox.write("sales.csv", [above, rows, below].concat());
+        sandbox.notes("itemsets sales.csv --min-support 2", "looks like a table");
+    }
+    sandbox.write("lists.csv", "figs\nrye,oil\ntea,jam\njam,tea\ntea,jam\ntea\n");
+    sandbox.is_silent("itemsets lists.csv --min-support 2");
+}

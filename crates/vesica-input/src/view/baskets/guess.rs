@@ -6,6 +6,9 @@ use indexmap::IndexSet;
 use super::{BasketLayout, Baskets, Numbering, OneHot};
 use crate::{Error, Format, Location, Options, Problem, Records, Remark, Row, monitor::Notes};
 
+/// A header is looked for in so many lines.
+const FIRST_LINES: usize = 20;
+
 impl Baskets {
     /// From Parquet, JSON Lines or a workbook: its one list, its flags, or its two columns.
     pub(super) fn from_typed(
@@ -61,12 +64,13 @@ impl Baskets {
                 }
             }
         }
-        match self.table_width() {
+        match table_width(&self.baskets) {
             Some(2) => {
                 notes.add(Remark::BasketsByPosition);
                 return Ok(self.regrouped());
             }
             Some(_) => notes.add(Remark::BasketsInTable),
+            None if self.is_table_under_titles() => notes.add(Remark::BasketsInTable),
             None => {}
         }
         Ok(self)
@@ -96,21 +100,22 @@ impl Baskets {
         };
         let is_unique =
             |cell: &u32| self.baskets.iter().filter(|row| row.contains(cell)).count() == 1;
-        self.baskets.iter().take(20).find_map(|row| {
+        self.baskets.iter().take(FIRST_LINES).find_map(|row| {
             Some([find(row, &BASKETS)?, find(row, &ITEMS)?]).filter(|_| row.iter().all(is_unique))
         })
     }
 
-    /// The width of the lines, if all have the same, the first line's cells occur nowhere else, and
-    /// the first column repeats.
-    fn table_width(&self) -> Option<usize> {
-        let (header, rows) = self.baskets.split_first()?;
-        let is_row = |row: &Vec<u32>| {
-            row.len() == header.len() && !row.iter().any(|cell| header.contains(cell))
+    /// Whether the lines are a table but for some above its header, and perhaps a last one.
+    fn is_table_under_titles(&self) -> bool {
+        let lines = &self.baskets[..self.baskets.len().saturating_sub(1)];
+        let is_table = |lines: &[Vec<u32>]| {
+            let firsts: IndexSet<u32, RandomState> = lines.iter().map(|row| row[0]).collect();
+            !lines.iter().flat_map(|row| &row[1..]).any(|cell| firsts.contains(cell))
         };
-        let firsts: IndexSet<u32, RandomState> = rows.iter().map(|row| row[0]).collect();
-        (header.len() > 1 && rows.iter().all(is_row) && firsts.len() < rows.len())
-            .then_some(header.len())
+        (1..FIRST_LINES.min(lines.len()))
+            .map(|header| &lines[header..])
+            .find(|lines| table_width(lines).is_some())
+            .is_some_and(is_table)
     }
 
     fn regrouped(self) -> Self {
@@ -124,6 +129,17 @@ impl Baskets {
         }
         Self { items: items.0.into_iter().collect(), baskets }
     }
+}
+
+/// The width of the lines, if all have the same, the first line's cells occur nowhere else, and the
+/// first column repeats.
+fn table_width(lines: &[Vec<u32>]) -> Option<usize> {
+    let (header, rows) = lines.split_first()?;
+    let is_row =
+        |row: &Vec<u32>| row.len() == header.len() && !row.iter().any(|cell| header.contains(cell));
+    let firsts_repeat =
+        || rows.iter().map(|row| row[0]).collect::<IndexSet<u32, RandomState>>().len() < rows.len();
+    (header.len() > 1 && rows.iter().all(is_row) && firsts_repeat()).then_some(header.len())
 }
 
 /// Watches rows go by, in case they are a one-hot table.
