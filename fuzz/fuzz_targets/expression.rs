@@ -17,7 +17,9 @@ fuzz_target!(|text: &str| {
     assert_eq!(expression.names(), names);
     let sketch = |set| {
         let mut builder = Builder::exact();
-        (0..32).filter(|value| members(set) >> value & 1 == 1).for_each(|value| builder.add_int(value));
+        (0..32)
+            .filter(|value| members(set) >> value & 1 == 1)
+            .for_each(|value| builder.add_int(value));
         AnySketch::from(builder.finish())
     };
     let sets: Vec<_> = (0..names.len()).map(sketch).collect();
@@ -72,10 +74,17 @@ fn evaluate(text: &str, names: &mut Vec<String>) -> Option<u32> {
                 let value = std::mem::replace(&mut level, outer.pop()?).finish()?;
                 level.take(value)?;
             }
-            '|' | '&' | '-' | '^' if level.is_complete && *level.operator.get_or_insert(letter) == letter => level.is_complete = false,
+            '|' | '&' | '-' | '^'
+                if level.is_complete && *level.operator.get_or_insert(letter) == letter =>
+            {
+                level.is_complete = false
+            }
             _ if letter.is_whitespace() => {}
             _ if is_in_name(&letter) => {
-                let name: String = [letter].into_iter().chain(std::iter::from_fn(|| letters.next_if(is_in_name))).collect();
+                let name: String = [letter]
+                    .into_iter()
+                    .chain(std::iter::from_fn(|| letters.next_if(is_in_name)))
+                    .collect();
                 if !names.contains(&name) {
                     names.push(name.clone());
                 }
