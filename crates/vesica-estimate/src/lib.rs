@@ -25,5 +25,5 @@ pub use interval::{distinct_count, marked_count};
 pub use multi_way::{MAX_WAYS, MultiWay, Table};
 pub use pair::{Estimator, Overlap, PairSample};
 pub use size::Size;
-pub use two_way::{Measures, TwoWay, broder_resemblance};
+pub use two_way::{Measures, TwoWay, broder_resemblance, broder_variance};
 pub use venn::{MAX_VENN_SETS, Venn, VennFit, VennSample};

@@ -390,3 +390,24 @@ fn the_size_for_gapped_pairs_is_the_papers_bound() {
         assert!(gapped_size(998, 1, pairs, error, risk).is_err());
     }
 }
+
+#[test]
+fn smoothing_two_ways_is_the_two_way_smoothing_and_keeps_to_the_margins() {
+    let grown = MultiWay::new(&[6, 1, 2, 0], &[100, 200], 1000).unwrap().smoothed();
+    assert_eq!(grown, MultiWay::new(&[7, 2, 3, 1], &[100, 200], 1000).unwrap());
+    let full = MultiWay::new(&[6, 3, 2, 0], &[3, 200], 1000).unwrap().smoothed();
+    assert_eq!(full, MultiWay::new(&[7, 3, 3, 0], &[3, 200], 1000).unwrap());
+    let whole = MultiWay::at_rate(&[0, 3, 2, 1], &[4, 3], 1.0).unwrap();
+    assert_eq!(whole.smoothed(), whole);
+}
+
+#[test]
+fn broders_variance_is_that_over_every_sample_of_the_union() {
+    let (union, shared, k) = (10, 4, 3);
+    let samples = (0_u32..1 << union).filter(|sample| sample.count_ones() == k);
+    let errors =
+        samples.map(|sample| f64::from((sample % (1 << shared)).count_ones()) / f64::from(k) - 0.4);
+    let squares: Vec<f64> = errors.map(|error| error * error).collect();
+    let variance = squares.iter().sum::<f64>() / squares.len() as f64;
+    assert!((vesica_estimate::broder_variance(0.4, union, k.into()) - variance).abs() < 1e-12);
+}

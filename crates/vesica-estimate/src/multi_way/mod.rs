@@ -120,6 +120,43 @@ impl MultiWay {
         self.cells.iter().map(|cell| if self.rate > 0.0 { cell / self.rate } else { 0.0 }).collect()
     }
 
+    /// The same sample with one more element in each cell that has room for it.
+    ///
+    /// This trades a little bias for less error where many cells are empty.
+    ///
+    /// ```
+    /// let sample = vesica_estimate::MultiWay::new(&[6, 1, 1, 0], &[100, 100], 1000)?;
+    /// assert!(sample.solve()?.in_all(0b11) < sample.smoothed().solve()?.in_all(0b11));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    #[must_use]
+    pub fn smoothed(&self) -> Self {
+        let mut smoothed = self.clone();
+        if self.rate >= 1.0 {
+            return smoothed;
+        }
+        let mut sampled = self.cells.clone();
+        constraints::sum_supersets(&mut sampled);
+        // For each set, the elements outside it and inside it that the sample has not seen.
+        let unseen = |(set, &margin): (usize, &f64)| {
+            let inside = sampled[1 << set];
+            let outside = self.universe.map_or(f64::INFINITY, |universe| universe - margin);
+            [outside - (sampled[0] - inside), margin - inside]
+        };
+        let mut room: Vec<[f64; 2]> = self.margins.iter().enumerate().map(unseen).collect();
+        for pattern in usize::from(self.universe.is_none())..self.cells.len() {
+            let side = |set: usize| pattern >> set & 1;
+            if room.iter().enumerate().all(|(set, room)| room[side(set)] >= 1.0) {
+                room.iter_mut().enumerate().for_each(|(set, room)| room[side(set)] -= 1.0);
+                smoothed.cells[pattern] += 1.0;
+            }
+        }
+        if let Some(universe) = self.universe {
+            smoothed.rate = smoothed.cells.iter().sum::<f64>() / universe;
+        }
+        smoothed
+    }
+
     /// The table that makes the sample likeliest among those with the right margins.
     ///
     /// # Errors

@@ -196,3 +196,21 @@ pub fn broder_resemblance(a: &[u64], b: &[u64]) -> f64 {
     }
     ratio(shared as f64, k as f64)
 }
+
+/// The variance of [`broder_resemblance`] on fronts of length `k`, for sets with this Jaccard
+/// similarity and a union of this size.
+///
+/// The k ids are drawn from the union without replacement, so it is `J (1 - J) / k`, times
+/// `(union - k) / (union - 1)`. It is 0 once `k` covers the union, and infinite if `k` is 0 before that.
+///
+/// ```
+/// assert_eq!(vesica_estimate::broder_variance(0.5, 101, 1), 0.25);
+/// assert_eq!(vesica_estimate::broder_variance(0.5, 100, 100), 0.0);
+/// ```
+pub fn broder_variance(jaccard: f64, union: u64, k: u64) -> f64 {
+    match k {
+        _ if k >= union => 0.0,
+        0 => f64::INFINITY,
+        _ => jaccard * (1.0 - jaccard) / k as f64 * (union - k) as f64 / (union - 1) as f64,
+    }
+}
