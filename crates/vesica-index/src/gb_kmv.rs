@@ -53,12 +53,28 @@ impl PaperIndex {
         if variant == Variant::Kmv {
             return Self::with_k(sets, (budget / sets.len().max(1)).max(1));
         }
+        Self::buffering(sets, budget, (variant == Variant::GKmv).then_some(0))
+    }
+
+    /// GB-KMV within the same budget, with a buffer of the `bits` most frequent elements. A buffer
+    /// that passes the budget leaves no room for hashes.
+    ///
+    /// ```
+    /// let index = vesica_index::gb_kmv::PaperIndex::with_buffer(&[vec![1, 2], vec![2, 3]], 1, 3);
+    /// assert_eq!(index.intersections(&[1, 2]), [2.0, 1.0]);
+    /// ```
+    pub fn with_buffer(sets: &[Vec<u64>], budget: usize, bits: usize) -> Self {
+        Self::buffering(sets, budget, Some(bits))
+    }
+
+    /// Without `bits`, it takes the buffer of least variance.
+    fn buffering(sets: &[Vec<u64>], budget: usize, bits: Option<usize>) -> Self {
         let mut frequencies = HashMap::<u64, usize>::default();
         sets.iter().flatten().for_each(|&hash| *frequencies.entry(hash).or_default() += 1);
         let mut elements: Vec<_> = frequencies.into_iter().collect();
         elements.sort_unstable_by_key(|&(hash, frequency)| (Reverse(frequency), hash));
         let room = |bits: usize| budget.checked_sub((bits * sets.len()).div_ceil(32));
-        let bits = if variant == Variant::GbKmv { best_buffer(&elements, room) } else { 0 };
+        let bits = bits.unwrap_or_else(|| best_buffer(&elements, room)).min(elements.len());
 
         let (buffered, sampled) = elements.split_at_mut(bits);
         sampled.sort_unstable();
