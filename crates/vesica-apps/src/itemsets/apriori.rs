@@ -10,12 +10,14 @@ use super::{Families, Miner};
 /// Filter bits for each basket of an item of average frequency.
 const FILTER_BITS: u64 = 16;
 
-pub(super) fn mine<B>(miner: &Miner, visit: Families<'_, B>) -> ControlFlow<B> {
+pub(super) fn mine<B>(miner: &Miner, uses_filters: bool, visit: Families<'_, B>) -> ControlFlow<B> {
     let mean_len = (miner.ranks.len() / miner.items.len()) as u64;
     let shape = FilterShape::for_size(miner.baskets() as u64, mean_len, FILTER_BITS, 2, 0)
         .expect("a frequent item has a basket");
     let filter = |baskets: &[u32]| {
-        CardinalityFilter::new(baskets, shape).expect("baskets are numbered within their count")
+        uses_filters.then(|| {
+            CardinalityFilter::new(baskets, shape).expect("baskets are numbered within their count")
+        })
     };
     let filters: Vec<_> = miner.postings.iter().map(|baskets| filter(baskets)).collect();
     // The frequent itemsets of one size, each ascending, in order.
@@ -40,14 +42,18 @@ pub(super) fn mine<B>(miner: &Miner, visit: Families<'_, B>) -> ControlFlow<B> {
                         );
                         level.binary_search(&subset).is_ok()
                     };
-                    let theirs = &filters[last as usize];
+                    let pair = ours.as_ref().zip(filters[last as usize].as_ref());
                     if !(0..size - 2).all(is_frequent_without)
-                        || matches!(ours.may_reach(theirs, miner.min_support), Ok(false))
+                        || pair.is_some_and(|(ours, theirs)| {
+                            matches!(ours.may_reach(theirs, miner.min_support), Ok(false))
+                        })
                     {
                         continue;
                     }
                     // With one basket to a bucket, the bound is the count.
-                    let exact = ours.upper_bound(theirs).ok().filter(|_| shape.ratio() == 1);
+                    let exact = pair
+                        .filter(|_| shape.ratio() == 1)
+                        .and_then(|(ours, theirs)| ours.upper_bound(theirs).ok());
                     let support = exact.unwrap_or_else(|| {
                         Kernels::detect().intersect_count(&baskets, &miner.postings[last as usize])
                             as u64

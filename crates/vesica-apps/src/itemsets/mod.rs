@@ -50,7 +50,7 @@ impl FromStr for Support {
     }
 }
 
-/// How itemsets are found. Both give the same itemsets, in different orders.
+/// How itemsets are found. All give the same itemsets, in different orders.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Algorithm {
@@ -58,6 +58,8 @@ pub enum Algorithm {
     Apriori,
     /// Depth first on bit sets. Its memory does not grow with the number of results.
     DepthFirst,
+    /// Apriori without the filters. It is here to be compared with.
+    PlainApriori,
 }
 
 impl FromStr for Algorithm {
@@ -320,7 +322,8 @@ impl Miner {
             _ if !self.required.is_empty() => required::mine(self, visit),
             _ if self.selection != Selection::All => closed::mine(self, visit),
             _ if self.max_size == 0 || self.items.is_empty() => ControlFlow::Continue(()),
-            Algorithm::Apriori => apriori::mine(self, visit),
+            Algorithm::Apriori => apriori::mine(self, true, visit),
+            Algorithm::PlainApriori => apriori::mine(self, false, visit),
             Algorithm::DepthFirst => depth_first::mine(self, visit),
         }
     }
