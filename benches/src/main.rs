@@ -7,6 +7,7 @@
 mod accuracy;
 mod bench;
 mod data;
+mod papers;
 mod peer;
 mod speed;
 
@@ -26,6 +27,9 @@ struct Arguments {
     /// Run the accuracy suites, not those of speed.
     #[arg(long)]
     accuracy: bool,
+    /// Compute the papers' curves instead.
+    #[arg(long)]
+    papers: bool,
     /// Less data and fewer trials.
     #[arg(long)]
     quick: bool,
@@ -45,7 +49,13 @@ struct Arguments {
 
 fn main() -> Result<()> {
     let arguments = Arguments::parse();
-    let all = if arguments.accuracy { accuracy::SUITES } else { speed::SUITES };
+    let all = if arguments.accuracy {
+        accuracy::SUITES
+    } else if arguments.papers {
+        papers::SUITES
+    } else {
+        speed::SUITES
+    };
     let names: Vec<_> = all.iter().map(|suite| suite.0).collect();
     for name in &arguments.suites {
         ensure!(

@@ -11,6 +11,7 @@ mod folders;
 mod fuzz;
 mod lint;
 mod measure;
+mod papers;
 mod plot;
 mod python;
 mod report;
@@ -39,6 +40,8 @@ enum Task {
     Lint,
     /// Run the fuzz targets
     Fuzz(fuzz::Options),
+    /// Draw the main results of the five papers under docs/plots/papers
+    Papers(papers::Options),
     /// Build the wheel in a virtual environment, and run ruff, mypy and pytest
     Python,
     /// Write the sample files under docs/sample
@@ -56,6 +59,7 @@ fn main() -> Result<()> {
         Task::Cross => cross::run(&shell),
         Task::Lint => lint::run(&shell),
         Task::Fuzz(options) => fuzz::run(&shell, &options),
+        Task::Papers(options) => papers::run(&shell, &options),
         Task::Python => python::check(&shell),
         Task::Sample => sample::write(&shell),
     }

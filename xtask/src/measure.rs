@@ -44,6 +44,20 @@ pub(crate) fn run(shell: &Shell, kind: Kind, options: &Options) -> Result<()> {
     if is_run(|suite| suite == "python") {
         python::install_vesica(shell)?;
     }
+    let flags = [(kind == Kind::Accuracy, "--accuracy"), (options.quick, "--quick")];
+    let flags: Vec<_> =
+        flags.into_iter().filter_map(|(is_set, flag)| is_set.then_some(flag)).collect();
+    let rows = rows_of(shell, suites, &flags)?;
+    if options.json {
+        rows.iter().for_each(|row| println!("{row}"));
+    } else {
+        print!("{}", report::table(&rows));
+    }
+    if options.docs { report::update_docs(shell, kind, &rows) } else { Ok(()) }
+}
+
+/// Builds the benchmarks, and runs some suites.
+pub(crate) fn rows_of(shell: &Shell, suites: &[String], flags: &[&str]) -> Result<Vec<Value>> {
     cmd!(shell, "cargo build --release -p vesica-cli -p vesica-benches").run()?;
 
     let scratch = shell.create_temp_dir()?;
@@ -53,9 +67,6 @@ pub(crate) fn run(shell: &Shell, kind: Kind, options: &Options) -> Result<()> {
         data_folder(),
         python::interpreter(),
     );
-    let flags = [(kind == Kind::Accuracy, "--accuracy"), (options.quick, "--quick")]
-        .into_iter()
-        .filter_map(|(is_set, flag)| is_set.then_some(flag));
     let (benches, vesica) = (binaries.join("vesica-benches"), binaries.join("vesica"));
     let command = cmd!(
         shell,
@@ -63,13 +74,7 @@ pub(crate) fn run(shell: &Shell, kind: Kind, options: &Options) -> Result<()> {
     );
     run_quietly(command.into())?;
 
-    let rows: Vec<Value> = serde_json::from_str(&shell.read_file(out)?)?;
-    if options.json {
-        rows.iter().for_each(|row| println!("{row}"));
-    } else {
-        print!("{}", report::table(&rows));
-    }
-    if options.docs { report::update_docs(shell, kind, &rows) } else { Ok(()) }
+    Ok(serde_json::from_str(&shell.read_file(out)?)?)
 }
 
 /// Runs the suites without criterion's commentary on each timing.

@@ -37,7 +37,7 @@ fn simulate(bench: &mut Bench, suite: fn(u64) -> Result<Vec<Finding>>, trials: u
 }
 
 /// The root of the mean squared error.
-fn error(values: impl IntoIterator<Item = f64>, truth: f64) -> f64 {
+pub(crate) fn error(values: impl IntoIterator<Item = f64>, truth: f64) -> f64 {
     mean(values.into_iter().map(|value| (value - truth).powi(2))).sqrt()
 }
 

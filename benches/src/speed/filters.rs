@@ -8,11 +8,11 @@ use vesica_index::{CardinalityFilter, FilterShape};
 
 use crate::bench::{Bench, Target, duration};
 
-const UNIVERSE: u64 = 10_000_000;
+pub(crate) const UNIVERSE: u64 = 10_000_000;
 const BITS: u64 = 4;
 
 /// The paper's cases: name, sizes, correlation and our target.
-const CASES: [(char, [u64; 2], f64, Target); 6] = [
+pub(crate) const CASES: [(char, [u64; 2], f64, Target); 6] = [
     ('A', [1_000_000, 1_000_000], 1.0, Target::AtLeast(2.0)),
     ('B', [100_000, 100_000], 1.0, Target::AtLeast(20.0)),
     ('C', [10_000, 10_000], 1.0, Target::AtLeast(20.0)),
@@ -22,20 +22,8 @@ const CASES: [(char, [u64; 2], f64, Target); 6] = [
 ];
 
 pub(super) fn run(bench: &mut Bench) -> Result<()> {
-    for (case, [a, b], correlation, target) in CASES {
-        let shared = (correlation * (a * b / UNIVERSE) as f64) as u64;
-        let pair = |seed| {
-            [0..a, a - shared..a - shared + b].map(|range| {
-                let mut ids: Vec<u32> = range
-                    .filter_map(|id| Permutation::new(UNIVERSE, seed).apply(id))
-                    .map(|id| id as u32)
-                    .collect();
-                ids.sort_unstable();
-                ids
-            })
-        };
-        // Enough pairs that the branch predictor learns none.
-        let pairs: Vec<_> = (0..(400_000 / a).clamp(1, 32)).map(pair).collect();
+    for (case, sizes, correlation, target) in CASES {
+        let pairs = pairs_of(sizes, correlation);
         compare(bench, &format!("case {case}"), &pairs, UNIVERSE, target)?;
     }
     for name in ["census1881", "wikileaks-noquotes"] {
@@ -50,6 +38,23 @@ pub(super) fn run(bench: &mut Bench) -> Result<()> {
         )?;
     }
     Ok(())
+}
+
+/// Pairs of sets that share `correlation` times what independent ones would.
+pub(crate) fn pairs_of([a, b]: [u64; 2], correlation: f64) -> Vec<[Vec<u32>; 2]> {
+    let shared = (correlation * (a * b / UNIVERSE) as f64) as u64;
+    let pair = |seed| {
+        [0..a, a - shared..a - shared + b].map(|range| {
+            let mut ids: Vec<u32> = range
+                .filter_map(|id| Permutation::new(UNIVERSE, seed).apply(id))
+                .map(|id| id as u32)
+                .collect();
+            ids.sort_unstable();
+            ids
+        })
+    };
+    // Enough pairs that the branch predictor learns none.
+    (0..(400_000 / a).clamp(1, 32)).map(pair).collect()
 }
 
 fn compare(
@@ -118,7 +123,7 @@ fn compare(
     Ok(())
 }
 
-fn merge([a, b]: &[Vec<u32>; 2]) -> u64 {
+pub(crate) fn merge([a, b]: &[Vec<u32>; 2]) -> u64 {
     let (mut i, mut j, mut shared) = (0, 0, 0);
     while let (Some(x), Some(y)) = (a.get(i), b.get(j)) {
         (i, j, shared) =
@@ -127,7 +132,7 @@ fn merge([a, b]: &[Vec<u32>; 2]) -> u64 {
     shared
 }
 
-fn binary_search([a, b]: &[Vec<u32>; 2]) -> u64 {
+pub(crate) fn binary_search([a, b]: &[Vec<u32>; 2]) -> u64 {
     let (short, long) = if a.len() <= b.len() { (a, b) } else { (b, a) };
     short.iter().filter(|id| long.binary_search(id).is_ok()).count() as u64
 }

@@ -3,7 +3,7 @@
 mod dedup;
 mod events;
 mod fast_hash;
-mod filters;
+pub(crate) mod filters;
 mod gaps;
 mod growth;
 mod itemsets;
