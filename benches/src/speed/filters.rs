@@ -34,7 +34,7 @@ pub(super) fn run(bench: &mut Bench) -> Result<()> {
             name,
             &sets.windows(2).map(|pair| [pair[0].clone(), pair[1].clone()]).collect::<Vec<_>>(),
             universe,
-            Target::None,
+            Target::AtLeast(0.8),
         )?;
     }
     Ok(())

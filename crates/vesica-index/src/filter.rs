@@ -8,6 +8,9 @@ use crate::Error;
 /// The threshold test looks at its total after this many words.
 const STRIDE_WORDS: usize = 512;
 
+/// Looking up one word costs about as much as scanning so many.
+const WORDS_A_LOOKUP: usize = 8;
+
 /// The parameters that filters must share in order to be combined.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct FilterShape {
@@ -93,9 +96,56 @@ impl FilterShape {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct CardinalityFilter {
     shape: FilterShape,
-    layers: Vec<BitSet>,
+    layers: Vec<Layer>,
+    /// The first and last ids, unless there are none.
+    span: Option<[u32; 2]>,
     remainder: Vec<u32>,
     len: u64,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+struct Layer {
+    bits: BitSet,
+    /// The places of the words that are not 0, if looking those up is cheaper than a scan.
+    occupied: Option<Box<[u32]>>,
+}
+
+impl Layer {
+    fn new(bits: BitSet) -> Self {
+        let occupied =
+            || (0..).zip(bits.words()).filter(|&(_, &word)| word != 0).map(|(place, _)| place);
+        let is_sparse = occupied().count() * WORDS_A_LOOKUP <= bits.words().len();
+        Self { occupied: is_sparse.then(|| occupied().collect()), bits }
+    }
+
+    fn words(&self) -> &[u64] {
+        self.bits.words()
+    }
+
+    fn bytes(&self) -> usize {
+        size_of_val(self.words()) + self.occupied.as_deref().map_or(0, size_of_val)
+    }
+
+    /// The buckets that both fill, if either is sparse.
+    fn shared_by_lookup(&self, other: &Self) -> Option<u64> {
+        let fewest = [&self.occupied, &other.occupied]
+            .into_iter()
+            .flatten()
+            .min_by_key(|places| places.len())?;
+        let shared = |&place: &u32| self.words()[place as usize] & other.words()[place as usize];
+        Some(
+            fewest
+                .iter()
+                .map(shared)
+                .filter(|&word| word != 0)
+                .map(|word| u64::from(word.count_ones()))
+                .sum(),
+        )
+    }
+
+    fn shared(&self, other: &Self) -> u64 {
+        self.shared_by_lookup(other).unwrap_or_else(|| self.bits.intersection_count(&other.bits))
+    }
 }
 
 impl CardinalityFilter {
@@ -120,15 +170,16 @@ impl CardinalityFilter {
             return Err(Error::Invalid("an id lies outside the filter's universe"));
         }
         let len = remainder.len() as u64;
+        let span = remainder.first().zip(remainder.last()).map(|(&first, &last)| [first, last]);
         let fill = |layer| {
             let buckets = shape.buckets(layer);
             let mut bits = BitSet::new(buckets as usize);
             remainder.retain(|&id| !bits.insert(bucket(layer, buckets, id)));
-            bits
+            Layer::new(bits)
         };
         let layers = (0..shape.layers).map(fill).collect();
         remainder.shrink_to_fit();
-        Ok(Self { shape, layers, remainder, len })
+        Ok(Self { shape, layers, span, remainder, len })
     }
 
     /// Its parameters.
@@ -138,8 +189,7 @@ impl CardinalityFilter {
 
     /// The bytes of its bit sets and its remainder.
     pub fn bytes(&self) -> usize {
-        self.layers.iter().map(|layer| size_of_val(layer.words())).sum::<usize>()
-            + size_of_val(&self.remainder[..])
+        self.layers.iter().map(Layer::bytes).sum::<usize>() + size_of_val(&self.remainder[..])
     }
 
     /// A number that the size of the intersection never exceeds.
@@ -149,8 +199,10 @@ impl CardinalityFilter {
     /// [`Error::UnlikeFilters`] if the filters have different shapes.
     pub fn upper_bound(&self, other: &Self) -> Result<u64, Error> {
         self.check(other)?;
-        let buckets: u64 =
-            self.layers.iter().zip(&other.layers).map(|(a, b)| a.intersection_count(b)).sum();
+        if self.lies_apart_from(other) {
+            return Ok(0);
+        }
+        let buckets: u64 = self.layers.iter().zip(&other.layers).map(|(a, b)| a.shared(b)).sum();
         Ok(buckets + Kernels::detect().intersect_count(&self.remainder, &other.remainder) as u64)
     }
 
@@ -168,7 +220,14 @@ impl CardinalityFilter {
         if self.len.min(other.len) < threshold {
             return Ok(false);
         }
+        if self.lies_apart_from(other) {
+            return Ok(threshold == 0);
+        }
         for (a, b) in self.layers.iter().zip(&other.layers) {
+            if let Some(shared) = a.shared_by_lookup(b) {
+                bound += shared;
+                continue;
+            }
             for (a, b) in a.words().chunks(STRIDE_WORDS).zip(b.words().chunks(STRIDE_WORDS)) {
                 bound += kernels.and_popcount(a, b);
                 if bound >= threshold {
@@ -194,6 +253,9 @@ impl CardinalityFilter {
             .split_first()
             .ok_or(Error::Invalid("an intersection needs at least one set"))?;
         rest.iter().try_for_each(|other| first.check(other))?;
+        if filters.iter().any(|a| filters.iter().any(|b| a.lies_apart_from(b))) {
+            return Ok(0);
+        }
         let kernels = Kernels::detect();
         let mut bound = 0;
         let mut remainder = first.remainder.clone();
@@ -213,6 +275,15 @@ impl CardinalityFilter {
         Ok(bound + remainder.len() as u64)
     }
 
+    /// Whether all of one's ids come before all of the other's.
+    fn lies_apart_from(&self, other: &Self) -> bool {
+        self.span.zip(other.span).is_none_or(
+            |([our_first, our_last], [their_first, their_last])| {
+                our_last < their_first || their_last < our_first
+            },
+        )
+    }
+
     fn check(&self, other: &Self) -> Result<(), Error> {
         if self.shape == other.shape { Ok(()) } else { Err(Error::UnlikeFilters) }
     }
@@ -230,7 +301,37 @@ mod tests {
         let filter =
             CardinalityFilter::with_buckets(&ids, FilterShape::new(15, 3, 1, 0).unwrap(), bucket)
                 .unwrap();
-        assert!(filter.layers[0].iter().eq([0, 2, 4]));
+        assert!(filter.layers[0].bits.iter().eq([0, 2, 4]));
         assert_eq!(filter.remainder, [10, 14]);
+    }
+
+    #[test]
+    fn looking_up_a_small_set_gives_what_a_scan_does() {
+        let shape = FilterShape::for_size(1 << 20, 50_000, 4, 3, 1).unwrap();
+        let filter = |step| {
+            CardinalityFilter::new(&Vec::from_iter((0..1 << 20).step_by(step)), shape).unwrap()
+        };
+        let large = filter(21);
+        for small in [7001, 70_001, 700_001].map(filter) {
+            assert!(small.layers[0].occupied.is_some() && large.layers[0].occupied.is_none());
+            let scanned = CardinalityFilter::upper_bound_of_all(&[&small, &large]).unwrap();
+            assert_eq!(
+                [small.upper_bound(&large).unwrap(), large.upper_bound(&small).unwrap()],
+                [scanned; 2]
+            );
+            assert!(
+                small.may_reach(&large, scanned).unwrap()
+                    && !small.may_reach(&large, scanned + 1).unwrap()
+            );
+        }
+    }
+
+    #[test]
+    fn sets_that_lie_apart_have_a_bound_of_0_and_those_that_touch_do_not() {
+        let shape = FilterShape::new(1000, 100, 1, 1).unwrap();
+        let [low, touching, high] = [0..500, 499..600, 500..1000]
+            .map(|ids| CardinalityFilter::new(&Vec::from_iter(ids), shape).unwrap());
+        assert_eq!(low.upper_bound(&high).unwrap(), 0);
+        assert!(low.may_reach(&touching, 1).unwrap() && !high.may_reach(&low, 1).unwrap());
     }
 }
