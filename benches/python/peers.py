@@ -13,6 +13,7 @@ import sys
 import time
 from collections.abc import Callable, Iterator
 from functools import partial
+from itertools import pairwise
 from pathlib import Path
 from typing import Any, Literal, TypeVar
 
@@ -250,6 +251,17 @@ def overlap_call(count: int) -> Iterator[float]:
         yield timed(lambda: [vesica.overlap(a, b) and None for _ in range(3000)])[0] / 3000
 
 
+def check_signatures(package: str, signatures: list[Any], documents: list[list[str]]) -> None:
+    """Neighbours' estimated similarities must be as good as 128 permutations give."""
+    errors = [
+        abs(float(a.jaccard(b)) - len(x & y) / len(x | y))
+        for (a, x), (b, y) in pairwise(zip(signatures, map(set, documents), strict=True))
+        if x and y
+    ]
+    if statistics.mean(errors) > 0.04:
+        raise ValueError(f"the signatures of {package} are far off")
+
+
 def minhash(path: str, one_core: bool) -> dict[str, float]:
     """Each package's own call for many documents, with its own choice of threads."""
     if one_core:
@@ -261,15 +273,20 @@ def minhash(path: str, one_core: bool) -> dict[str, float]:
 
     documents = json.loads(Path(path).read_text())
     encoded = [[token.encode() for token in tokens] for tokens in documents]
-    close: dict[str, Callable[[], object]] = {
+    close: dict[str, Callable[[], Any]] = {
         "vesica": lambda: vesica.MinHash.many(documents, permutations=128),
         "rensa": lambda: rensa.RMinHash.from_token_sets(documents, 128, 1),
     }
+    for package, work in close.items():
+        check_signatures(package, work(), documents)
     # These two take turns, so that a machine whose speed drifts treats them alike.
     rounds = [{package: timed(work, 1)[0] for package, work in close.items()} for _ in range(35)]
     seconds = {package: statistics.median(each[package] for each in rounds) for package in close}
     if one_core:
-        seconds["datasketch"] = timed(lambda: datasketch.MinHash.bulk(encoded, num_perm=128))[0]
+        seconds["datasketch"], signed = timed(
+            lambda: datasketch.MinHash.bulk(encoded, num_perm=128)
+        )
+        check_signatures("datasketch", signed, documents)
     return {package: total / len(documents) for package, total in seconds.items()}
 
 

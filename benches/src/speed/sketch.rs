@@ -69,7 +69,7 @@ fn adding(bench: &mut Bench) -> Result<()> {
                 .in_turn([&mut || bench.time(add), &mut || bench.time(|| theta(is_text))])?
                 .map(per_value);
             bench.versus(
-                format!("add {value}, {backend}"),
+                format!("add {value}{}, {backend}", if is_text { "" } else { " of a batch" }),
                 ours,
                 PEER,
                 theirs,
@@ -77,6 +77,23 @@ fn adding(bench: &mut Bench) -> Result<()> {
             );
         }
     }
+
+    let add_singly = || {
+        let mut builder = blank.clone();
+        integers.iter().for_each(|&value| builder.add_int(value));
+        builder.finish()
+    };
+    check_same(&add_singly(), &theta(false))?;
+    let [ours, theirs] = bench
+        .in_turn([&mut || bench.time(add_singly), &mut || bench.time(|| theta(false))])?
+        .map(per_value);
+    bench.versus(
+        "like for like: add an integer, a call each",
+        ours,
+        PEER,
+        theirs,
+        Target::AtLeast(1.0),
+    );
 
     let add = || {
         let mut builder = blank.clone();
@@ -143,6 +160,19 @@ fn comparing(bench: &mut Bench) -> Result<()> {
         let [ours, theirs] = beside_theirs(bench, &mut || bench.time_each(&plain, overlap))?;
         bench.versus(work, ours, PEER, theirs, target_for(backend, 12.0));
     }
+    let build = |[a, b]: &[Sketch; 2]| a.intersection(b).map(|shared| shared.count());
+    ensure!(
+        (build(&plain[0])?.value / intersect(&thetas[0])[0] - 1.0).abs() < 1e-9,
+        "the built intersections differ"
+    );
+    let [ours, theirs] = beside_theirs(bench, &mut || bench.time_each(&plain, build))?;
+    bench.versus(
+        "like for like: build the intersection's sketch, and count it",
+        ours,
+        PEER,
+        theirs,
+        Target::AtLeast(1.0),
+    );
     let [ours, theirs] =
         beside_theirs(bench, &mut || bench.time_each(&packed, |[a, b]| a.overlap(b)))?;
     bench.versus(
