@@ -9,6 +9,7 @@ mod cross;
 mod figures;
 mod folders;
 mod fuzz;
+mod layers;
 mod lint;
 mod measure;
 mod papers;
@@ -36,6 +37,8 @@ enum Task {
     Conformance,
     /// Test the libraries on Arm under qemu, and type-check them for Windows, macOS and wasm32
     Cross,
+    /// Time one layer with criterion, and save the timings or compare them with saved ones
+    Layer(layers::Options),
     /// Check formatting, clippy, rustdoc, and the direction of dependencies
     Lint,
     /// Run the fuzz targets
@@ -57,6 +60,7 @@ fn main() -> Result<()> {
         Task::Compat(options) => compat::run(&shell, &options),
         Task::Conformance => conformance::run(&shell, &data_folder()),
         Task::Cross => cross::run(&shell),
+        Task::Layer(options) => layers::run(&shell, &options),
         Task::Lint => lint::run(&shell),
         Task::Fuzz(options) => fuzz::run(&shell, &options),
         Task::Papers(options) => papers::run(&shell, &options),

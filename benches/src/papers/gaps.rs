@@ -104,7 +104,7 @@ fn related_words(bench: &mut Bench, corpus: &Corpus) -> Result<()> {
     };
     let truths = answers(&exact)?;
     let recall = |method, k| {
-        let found = answers(&exact.clone().with_sampling(Sampling::new(k, method, None)))?;
+        let found = answers(&exact.with_sampling(Sampling::new(k, method, None)))?;
         let share = |(found, truth): (&Vec<Term>, &Vec<Term>)| {
             found.iter().filter(|term| truth.contains(term)).count() as f64 / TOP as f64
         };
