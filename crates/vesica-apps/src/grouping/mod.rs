@@ -1,5 +1,7 @@
 //! A set for each value of a column, in one pass: users by day, or audiences by segment.
 //!
+//! It keeps one log for the groups of each of 64 shards, so a small group costs no allocation.
+//!
 //! ```
 //! use vesica_apps::{grouping::Table, input::Location, overlap::Comparison, sketching::Sketching};
 //!

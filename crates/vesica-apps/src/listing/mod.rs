@@ -1,5 +1,8 @@
 //! The values of an expression themselves, compared by their bytes.
 //!
+//! It joins values in one hash table. Past its memory it spills that by hash, joins each share, and
+//! merges the results by place.
+//!
 //! ```
 //! use vesica_apps::{listing::Listing, sketching::Set};
 //!

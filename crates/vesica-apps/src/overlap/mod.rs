@@ -1,4 +1,7 @@
 //! How much sets share, and the size of an expression over them.
+//!
+//! It counts the part that is known in full, and estimates the rest. For all pairs it merges the sets
+//! into the holders of each hash, and counts hashes with many holders as rows of bits.
 
 mod advice;
 mod pairs;

@@ -1,5 +1,8 @@
 //! Reading sets for an answer now, which is exact wherever that can be had.
 //!
+//! Threads scatter hashes by their first 8 bits into partitions, which sort within the cache, and
+//! which are dropped as the threshold falls, or spilled.
+//!
 //! A stored sketch has to be small. Files that are at hand need not be cut down so far.
 //!
 //! ```

@@ -1,4 +1,7 @@
 //! Top terms by counting through the documents that were hit.
+//!
+//! It sums a 512-bit row of the commonest terms for each hit, and then only those other terms that
+//! could still make the list.
 
 use vesica_kernels::Kernels;
 

@@ -1,4 +1,6 @@
 //! Counting, for the sets of one segment, how many of the query's lists they are in.
+//!
+//! A query with at most 255 lists counts in bytes, which leaves more of the cache to the names.
 
 use vesica_kernels::{BitSet, Counter, Kernels};
 

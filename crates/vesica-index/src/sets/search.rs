@@ -1,4 +1,8 @@
 //! Answering a query: in each segment, count what the sets share with it, and rank the best.
+//!
+//! An exact search drops the sets that are too small, takes candidates from the query's shortest
+//! lists, and follows up only those. If that would touch many sets, it sums the bitmaps on vector
+//! lanes instead. A sampled search scores only the sets that could still reach the threshold.
 
 use super::{
     Match, Query, Score, Search, SetIndex,
