@@ -153,7 +153,7 @@ def test_dedup_gives_one_machines_groups(spark, tmp_path):
     crowd = [f"{notice} a{n % 150} b{n % 150} c{n % 150} d{n % 150} e{n}" for n in range(200)]
     texts = [*chain[::2], None, "", *crowd, *chain[1::2], "---", "---", "alone"]
     frame = spark.createDataFrame(enumerate(texts), "id long, `the.text` string")
-    retried = failing_once(frame, tmp_path / "failed")
+    retried = failing_once(frame.toDF("id", "text"), tmp_path / "failed").toDF(*frame.columns)
     rows = sorted(vesica.spark.dedup(retried, "the.text").collect())
     assert (tmp_path / "failed").exists()
     first_of = {row.group: row.id for row in rows if row.keep}
