@@ -21,6 +21,8 @@ const RANKS: [usize; 2] = [20, 24];
 const METHODS: [&str; 4] = ["all shifts", "2 sqrt(N) shifts", "sum of points", "blocks"];
 const K: usize = 2000;
 const GAP: i64 = 20;
+/// The seeds whose sketches are timed. A shifted query of a wide range is slow.
+const TIMED: usize = 2;
 
 /// Two words' sketches of each kind.
 struct Sketches {
@@ -74,7 +76,8 @@ pub(super) fn run(bench: &mut Bench) -> Result<()> {
             .map(|sketches| for_methods(|method| sketches.pairs(method, gaps)))
             .collect::<Result<Vec<_>>>()?;
         let times = for_methods(|method| {
-            Ok(1e6 * bench.time_each(sketches, |sketches| sketches.pairs(method, gaps))?)
+            Ok(1e6
+                * bench.time_each(&sketches[..TIMED], |sketches| sketches.pairs(method, gaps))?)
         })?;
         Ok([errors(&estimates, words[0].pairs(&words[1], gaps) as f64), times])
     };
