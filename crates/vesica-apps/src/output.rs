@@ -50,7 +50,8 @@ fn replace_by_renaming(
     target: &Path,
     fill: impl FnOnce(&mut (dyn Write + Send)) -> Result<(), Error>,
 ) -> Result<(), Error> {
-    let folder = target.parent().filter(|folder| *folder != "").unwrap_or(Path::new("."));
+    let folder =
+        target.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
     let new = tempfile::Builder::new()
         .prefix(".vesica")
         .make_in(folder, |path| File::create_new(path))
@@ -80,7 +81,7 @@ pub(crate) fn fill_folder(
     let beside = if exists {
         path
     } else {
-        path.parent().filter(|parent| *parent != "").unwrap_or(Path::new("."))
+        path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
     };
     let staging =
         tempfile::Builder::new().prefix(".vesica").tempdir_in(beside).map_err(unwritten)?;

@@ -72,7 +72,7 @@ impl Dedup {
         let request = self.request(context);
         let mut sources = self.paths.find(&self.reading)?;
         let references = Sources::find(&self.against, None);
-        let output = self.output.as_deref().filter(|&path| path != "-");
+        let output = self.output.as_deref().filter(|&path| path.as_os_str() != "-");
         let destination = output
             .map(|path| Destination::new(path, &sources.files, &references.files, &request))
             .transpose()?;

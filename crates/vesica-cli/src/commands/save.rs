@@ -88,7 +88,7 @@ impl Merge {
 
 impl Storing {
     fn save(&self, inputs: &[Location], context: &Context) -> Result {
-        if self.output == *"-" && std::io::stdout().is_terminal() {
+        if self.output.as_os_str() == "-" && std::io::stdout().is_terminal() {
             return Err(Error::usage(
                 "a sketch is binary; give -o a file, or redirect standard output",
             ));
@@ -105,7 +105,7 @@ impl Storing {
 
     fn save_groups(&self, input: &Location, by: &str, context: &Context) -> Result {
         let format = match context.format {
-            _ if self.output != *"-" => TableFormat::of_path(&self.output)?,
+            _ if self.output.as_os_str() != "-" => TableFormat::of_path(&self.output)?,
             Format::Json => TableFormat::JsonLines,
             _ => TableFormat::Csv,
         };

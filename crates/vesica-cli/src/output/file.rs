@@ -14,7 +14,7 @@ pub(crate) fn write_file(
     path: &Path,
     fill: impl FnOnce(&mut (dyn Write + Send)) -> std::result::Result<(), Error>,
 ) -> Result {
-    if path != "-" {
+    if path.as_os_str() != "-" {
         return Ok(replace_file(path, fill)?);
     }
     let mut out = BufWriter::new(io::stdout());

@@ -25,8 +25,11 @@ enum Content {
 
 impl Origin {
     pub(crate) fn open(path: &Path, progress: &Monitor) -> Result<Self, Problem> {
-        let raw: Bytes =
-            if path == "-" { Box::new(io::stdin()) } else { Box::new(File::open(path)?) };
+        let raw: Bytes = if path.as_os_str() == "-" {
+            Box::new(io::stdin())
+        } else {
+            Box::new(File::open(path)?)
+        };
         let stream = Stream::new(raw, progress)?;
         Ok(Self { path: path.into(), head: stream.head.clone(), content: Content::Unread(stream) })
     }
@@ -78,6 +81,6 @@ impl Origin {
     }
 
     fn is_regular(&self) -> bool {
-        self.path != *"-" && self.path.is_file()
+        self.path.as_os_str() != "-" && self.path.is_file()
     }
 }
