@@ -21,7 +21,7 @@ const RANKS: [usize; 2] = [20, 24];
 const METHODS: [&str; 4] = ["all shifts", "2 sqrt(N) shifts", "sum of points", "blocks"];
 const K: usize = 2000;
 const GAP: i64 = 20;
-/// The seeds whose sketches are timed. A shifted query of a wide range is slow.
+/// The seeds whose sketches are timed.
 const TIMED: usize = 2;
 
 /// Two words' sketches of each kind.
