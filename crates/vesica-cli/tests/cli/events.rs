@@ -115,7 +115,9 @@ fn fewer_itemsets_and_rules() {
 fn a_table_under_a_title_is_not_read_as_baskets_in_silence() {
     let rows = "who,what\nada,tea\nbo,jam\nada,jam\nbo,tea\ncy,tea\n";
     let sandbox = Sandbox::new();
-    for (above, below) in [("Sales\n", ""), ("Sales\nMarch\n\n", ""), ("```csv\n", "```\n")] {
+    for (above, below) in
+        [("", "Total 5\n"), ("Sales\n", ""), ("Sales\nMarch\n\n", ""), ("```csv\n", "```\n")]
+    {
         sandbox.write("sales.csv", [above, rows, below].concat());
         sandbox.notes("itemsets sales.csv --min-support 2", "looks like a table");
     }

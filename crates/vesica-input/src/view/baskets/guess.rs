@@ -70,7 +70,7 @@ impl Baskets {
                 return Ok(self.regrouped());
             }
             Some(_) => notes.add(Remark::BasketsInTable),
-            None if self.is_table_under_titles() => notes.add(Remark::BasketsInTable),
+            None if self.is_table_among_notes() => notes.add(Remark::BasketsInTable),
             None => {}
         }
         Ok(self)
@@ -105,14 +105,14 @@ impl Baskets {
         })
     }
 
-    /// Whether the lines are a table but for some above its header, and perhaps a last one.
-    fn is_table_under_titles(&self) -> bool {
+    /// Whether the lines are a table, apart from any above its header and the last, a total perhaps.
+    fn is_table_among_notes(&self) -> bool {
         let lines = &self.baskets[..self.baskets.len().saturating_sub(1)];
         let is_table = |lines: &[Vec<u32>]| {
             let firsts: IndexSet<u32, RandomState> = lines.iter().map(|row| row[0]).collect();
             !lines.iter().flat_map(|row| &row[1..]).any(|cell| firsts.contains(cell))
         };
-        (1..FIRST_LINES.min(lines.len()))
+        (0..FIRST_LINES.min(lines.len()))
             .map(|header| &lines[header..])
             .find(|lines| table_width(lines).is_some())
             .is_some_and(is_table)
