@@ -7,6 +7,7 @@ mod generic;
 mod kernels;
 mod sort;
 
+pub use arch::prefetch::prefetch;
 pub use bit_set::BitSet;
 pub use bitvec;
 pub use counter::Counter;

@@ -9,6 +9,7 @@ pub(crate) mod avx512;
 #[cfg(all(target_arch = "aarch64", target_endian = "little", target_feature = "neon"))]
 pub(crate) mod neon;
 pub(crate) mod portable;
+pub(crate) mod prefetch;
 
 /// The vector steps of one instruction set. A value of the type proves that the CPU has it.
 ///
