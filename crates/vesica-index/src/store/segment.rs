@@ -14,6 +14,7 @@ use std::{
 use bytemuck::Pod;
 use memmap2::Mmap;
 use rkyv::{Archive, Deserialize, Serialize};
+use vesica_kernels::prefetch;
 
 use super::{HEADER_BYTES, SegmentEntry, Version, map::map, read_header, restore};
 use crate::{Error, coding::BitReader};
@@ -185,13 +186,21 @@ impl<'a> Section<'a> {
         std::hint::black_box(firsts.fold(0, |all, byte| all ^ byte));
     }
 
+    /// Asks for the word that holds a bit. It needs no check, since it is not used yet.
+    #[inline(always)]
+    pub(crate) fn prefetch_bit(&self, bit: u64) {
+        if let Some(byte) = self.segment.map.get(self.start.wrapping_add((bit / 8) as usize)) {
+            prefetch(byte);
+        }
+    }
+
     /// A reader at the start of a range of bits.
     #[inline(always)]
     pub(crate) fn bits(&self, range: Range<u64>) -> Result<BitReader<'a>, Error> {
-        Ok(BitReader {
-            words: self.slice(range.start / 64..range.end.div_ceil(64))?,
-            at: range.start % 64,
-        })
+        // A reader takes two words at once. A spare one saves it a branch that is hard to predict.
+        let end = range.end.div_ceil(64);
+        let spare = u64::from(end < (self.len / size_of::<u64>()) as u64);
+        Ok(BitReader { words: self.slice(range.start / 64..end + spare)?, at: range.start % 64 })
     }
 }
 
