@@ -101,6 +101,13 @@ impl<'a> List<'a> {
         })
     }
 
+    /// The ids of a list that is stored as plain numbers.
+    #[inline(always)]
+    pub(crate) fn plain(&self) -> Option<impl Iterator<Item = u32>> {
+        let (mut reader, width) = (self.start, self.shape.id_bits);
+        (self.count <= MAX_PLAIN).then(|| (0..self.count).map(move |_| reader.take(width) as u32))
+    }
+
     /// The list whose ids are the bits of `words`. There are more than three.
     #[inline]
     pub(crate) fn of_bitmap(words: &'a [u64], universe: u64, count: u64) -> Self {
@@ -111,13 +118,10 @@ impl<'a> List<'a> {
     /// Visits the ids below `limit`, ascending.
     #[inline(always)]
     pub(crate) fn for_each_below(&self, limit: usize, mut visit: impl FnMut(usize)) {
-        let mut lows = self.start;
+        let lows = self.start;
         let count = self.count;
-        if count <= MAX_PLAIN {
-            return (0..count)
-                .map(|_| lows.take(self.shape.id_bits) as usize)
-                .filter(|&id| id < limit)
-                .for_each(visit);
+        if let Some(ids) = self.plain() {
+            return ids.map(|id| id as usize).filter(|&id| id < limit).for_each(visit);
         } else if let Some(words) = self.bitmap() {
             return BitSet::ones(words).take_while(|&id| id < limit).for_each(visit);
         }

@@ -3,7 +3,10 @@
 //! A bitmap is summed many times faster than a list is decoded, but is larger on disk. The long
 //! lists are those of frequent elements, which most queries ask for again.
 
-use std::sync::OnceLock;
+use std::sync::{
+    OnceLock,
+    atomic::{AtomicU16, Ordering::Relaxed},
+};
 
 use vesica_hash::mix64;
 use vesica_kernels::BitSet;
@@ -35,7 +38,7 @@ struct Decoded {
 /// The bitmaps of one segment, by hash. Threads share them, and none is ever dropped.
 #[derive(Debug)]
 pub(super) struct Bitmaps {
-    slots: OnceLock<Box<[Slot]>>,
+    table: OnceLock<Table>,
     len: usize,
     sets: usize,
 }
@@ -44,14 +47,26 @@ impl Bitmaps {
     pub(super) fn new(sets: u32, segment_bytes: u64) -> Self {
         let room = segment_bytes.saturating_mul(MAX_GROWTH).min(MAX_BYTES);
         let len = (room / (64 + u64::from(sets) / 8)).min(MAX_SLOTS);
-        Self { slots: OnceLock::new(), len: len as usize, sets: sets as usize }
+        Self { table: OnceLock::new(), len: len as usize, sets: sets as usize }
     }
 
-    /// The list of a hash, if it has been decoded. The dictionary need not then be searched.
-    #[inline]
-    pub(super) fn get(&self, hash: u64) -> Option<List<'_>> {
-        let mut filled = self.probe(self.slots.get()?, hash).map_while(Slot::get);
-        filled.find(|decoded| decoded.hash == hash).map(|decoded| self.list(decoded))
+    /// Moves the hashes whose lists have been decoded to `lists`. The dictionary need not be searched
+    /// for those.
+    pub(super) fn take_known<'a>(&'a self, hashes: &mut Vec<u64>, lists: &mut Vec<List<'a>>) {
+        let Some(table) = self.table.get() else { return };
+        let mut kept = 0;
+        for index in 0..hashes.len() {
+            let hash = hashes[index];
+            if table.may_hold(hash)
+                && let Some(decoded) = table.get(hash)
+            {
+                lists.push(self.list(decoded));
+            } else {
+                hashes[kept] = hash;
+                kept += 1;
+            }
+        }
+        hashes.truncate(kept);
     }
 
     /// A complete entry's list, in the form that is quickest to count.
@@ -69,20 +84,63 @@ impl Bitmaps {
         List::of_bitmap(decoded.bits.words(), self.sets as u64, decoded.count)
     }
 
-    #[inline]
-    fn probe<'a>(&self, slots: &'a [Slot], hash: u64) -> impl Iterator<Item = &'a Slot> {
-        let home = ((mix64(hash) >> 32) * self.len as u64) >> 32;
-        slots[home as usize..].iter().take(PROBES)
-    }
-
     fn decode(&self, entry: &Entry<'_>) -> Option<&Decoded> {
-        let slots = self.slots.get_or_init(|| (0..self.len).map(|_| Slot::new()).collect());
         let decode = || {
             let mut bits = BitSet::new(self.sets);
             entry.sets.for_each_below(self.sets, |id| _ = bits.insert(id));
             Decoded { hash: entry.hash, count: entry.sets.count, bits }
         };
-        let mut filled = self.probe(slots, entry.hash).map(|slot| slot.get_or_init(decode));
-        filled.find(|decoded| decoded.hash == entry.hash)
+        self.table.get_or_init(|| Table::new(self.len)).get_or_insert(entry.hash, decode)
+    }
+}
+
+#[derive(Debug)]
+struct Table {
+    slots: Box<[Slot]>,
+    /// A word for each slot, with a bit for each hash whose home that is. Most hashes have no bitmap,
+    /// and these say so without a miss of the cache.
+    marks: Box<[AtomicU16]>,
+}
+
+impl Table {
+    fn new(len: usize) -> Self {
+        Self {
+            slots: (0..len).map(|_| Slot::new()).collect(),
+            marks: (0..len).map(|_| AtomicU16::new(0)).collect(),
+        }
+    }
+
+    /// A hash's first slot, and its mark there.
+    #[inline]
+    fn home(&self, hash: u64) -> (usize, u16) {
+        let mixed = mix64(hash);
+        (
+            (((mixed >> 32) * self.slots.len() as u64) >> 32) as usize,
+            1 << (mixed as u32 % u16::BITS),
+        )
+    }
+
+    #[inline]
+    fn may_hold(&self, hash: u64) -> bool {
+        let (home, mark) = self.home(hash);
+        self.marks.get(home).is_some_and(|marks| marks.load(Relaxed) & mark != 0)
+    }
+
+    #[inline]
+    fn probe(&self, hash: u64) -> impl Iterator<Item = &Slot> {
+        self.slots[self.home(hash).0..].iter().take(PROBES)
+    }
+
+    #[inline]
+    fn get(&self, hash: u64) -> Option<&Decoded> {
+        self.probe(hash).map_while(Slot::get).find(|decoded| decoded.hash == hash)
+    }
+
+    fn get_or_insert(&self, hash: u64, decode: impl Fn() -> Decoded) -> Option<&Decoded> {
+        let mut filled = self.probe(hash).map(|slot| slot.get_or_init(&decode));
+        let decoded = filled.find(|decoded| decoded.hash == hash)?;
+        let (home, mark) = self.home(hash);
+        self.marks[home].fetch_or(mark, Relaxed);
+        Some(decoded)
     }
 }

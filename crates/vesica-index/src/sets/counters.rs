@@ -13,6 +13,38 @@ const SETS_FOR_ONE_FOLLOW_UP: u64 = 8;
 /// If fewer than one set in so many is wanted, most need not be ranked.
 const SETS_FOR_ONE_WANTED: usize = 8;
 
+/// Lists of a few ids, one after another. Copying those costs less than keeping track of each list.
+#[derive(Debug, Default)]
+pub(super) struct ShortLists {
+    ids: Vec<u32>,
+    len: usize,
+}
+
+impl ShortLists {
+    pub(super) fn clear(&mut self) {
+        self.ids.clear();
+        self.len = 0;
+    }
+
+    /// The number of lists.
+    pub(super) fn len(&self) -> usize {
+        self.len
+    }
+
+    /// Adds a list if it is short, and says whether it was.
+    #[inline(always)]
+    pub(super) fn take(&mut self, list: &List<'_>) -> bool {
+        let Some(ids) = list.plain() else { return false };
+        ids.for_each(|id| self.ids.push(id));
+        self.len += 1;
+        true
+    }
+
+    fn ids_below(&self, limit: usize) -> impl Iterator<Item = usize> {
+        self.ids.iter().map(|&id| id as usize).filter(move |&id| id < limit)
+    }
+}
+
 /// Counters that are all 0 between queries.
 #[derive(Debug, Default)]
 pub(super) struct Counters<C> {
@@ -87,23 +119,34 @@ impl<C: Counter> Counters<C> {
     /// longest are put aside. If these name few sets, only those sets are followed up.
     pub(super) fn find(
         &mut self,
+        short: &ShortLists,
         lists: &mut [List<'_>],
         need: u32,
         enough: usize,
         limit: usize,
         ids: &mut Vec<u32>,
     ) {
-        let Some(spare) = lists.len().checked_sub(need as usize) else { return };
-        let has_few_sets = limit <= FEW_SETS_A_LIST * lists.len();
+        let all = short.len() + lists.len();
+        if all < need as usize {
+            return;
+        }
+        let has_few_sets = limit <= FEW_SETS_A_LIST * all;
         if !has_few_sets {
             lists.sort_unstable_by_key(|list| list.count);
         }
-        let (shortest, rest) = lists.split_at(spare + 1);
-        let named = || shortest.iter().map(|list| list.count).sum::<u64>();
+        let (shortest, rest) = lists.split_at(lists.len().saturating_sub(need as usize - 1));
+        let named = || short.ids.len() as u64 + shortest.iter().map(|list| list.count).sum::<u64>();
         if has_few_sets || SETS_FOR_ONE_FOLLOW_UP * named() > limit as u64 {
+            short.ids_below(limit).for_each(|id| self.counts[id] = self.counts[id].plus(1));
             self.add_all(lists, limit);
-            self.collect_best(lists.len() as u32, need, enough, ids);
+            self.collect_best(all as u32, need, enough, ids);
         } else {
+            for id in short.ids_below(limit) {
+                if self.counts[id].into() == 0 {
+                    self.touched.push(id as u32);
+                }
+                self.counts[id] = self.counts[id].plus(1);
+            }
             shortest.iter().for_each(|list| self.add(list, 0, limit));
             ids.extend(&self.touched);
             self.follow_up(rest, need, limit, ids);

@@ -3,7 +3,7 @@
 use vesica_kernels::Counter;
 
 use super::{
-    counters::{Counters, keep},
+    counters::{Counters, ShortLists, keep},
     dictionary::Entry,
     rank::{Candidate, Outline, Tally},
     score::Evidence,
@@ -21,12 +21,20 @@ pub(super) struct QueryLists<'a> {
     pub(super) entries: Vec<Entry<'a>>,
     /// The lists that name every set which holds their element.
     pub(super) complete: Vec<List<'a>>,
+    /// In an exact search, the shortest of those are here instead.
+    pub(super) short: ShortLists,
 }
 
 impl QueryLists<'_> {
+    pub(super) fn clear(&mut self) {
+        self.entries.clear();
+        self.complete.clear();
+        self.short.clear();
+    }
+
     /// Whether no set's count can pass 255.
     pub(super) fn are_few(&self) -> bool {
-        self.entries.len().max(self.complete.len()) <= u8::MAX.into()
+        self.entries.len().max(self.complete.len() + self.short.len()) <= u8::MAX.into()
     }
 }
 
@@ -67,7 +75,14 @@ impl<C: Counter> Gatherer<C> {
         if is_exact {
             let need = goal.need.max(1);
             let large_enough = segment.sizes.count_while(|size| size >= need.into());
-            self.certain.find(&mut lists.complete, need, goal.enough, large_enough, &mut self.ids);
+            self.certain.find(
+                &lists.short,
+                &mut lists.complete,
+                need,
+                goal.enough,
+                large_enough,
+                &mut self.ids,
+            );
             tally.sample.clear();
             tally.rest = 0;
         } else {
@@ -115,7 +130,7 @@ impl<C: Counter> Gatherer<C> {
     fn count_sample(
         &mut self,
         segment: &SetSegment,
-        QueryLists { entries, complete }: &QueryLists<'_>,
+        QueryLists { entries, complete, .. }: &QueryLists<'_>,
         goal: &Goal,
         tally: &mut Tally,
     ) {

@@ -72,17 +72,29 @@ impl<'a> Searcher<'a> {
         sample.extend(query.sketch.hashes().iter().map(|&hash| coding.truncate(hash)));
         sample.dedup();
 
-        let QueryLists { entries, complete } = &mut self.lists;
-        entries.clear();
-        complete.clear();
+        self.lists.clear();
+        let QueryLists { entries, complete, short } = &mut self.lists;
+        let SetSegment { dictionary, file, bitmaps, .. } = segment;
         // Of a sampled query, even a complete list gives only a sample.
         if !query.sketch.is_complete() {
-            return segment.dictionary.find(&segment.file, sample, entries);
+            return dictionary.find(file, sample, |entry| entries.push(entry));
         }
-        sample.retain(|&hash| segment.bitmaps.get(hash).map(|list| complete.push(list)).is_none());
-        segment.dictionary.find(&segment.file, sample, entries)?;
+        bitmaps.take_known(sample, complete);
+        if segment.is_exact() {
+            return dictionary.find(
+                file,
+                sample,
+                #[inline(always)]
+                |entry| {
+                    if !short.take(&entry.sets) {
+                        complete.push(bitmaps.quickest(&entry));
+                    }
+                },
+            );
+        }
+        dictionary.find(file, sample, |entry| entries.push(entry))?;
         let found = entries.iter().filter(|entry| entry.is_complete);
-        complete.extend(found.map(|entry| segment.bitmaps.quickest(entry)));
+        complete.extend(found.map(|entry| bitmaps.quickest(entry)));
         Ok(())
     }
 
