@@ -96,6 +96,7 @@ impl FilterShape {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct CardinalityFilter {
     shape: FilterShape,
+    /// Layers that no id reached are left out.
     layers: Vec<Layer>,
     /// The first and last ids, unless there are none.
     span: Option<[u32; 2]>,
@@ -171,13 +172,16 @@ impl CardinalityFilter {
         }
         let len = remainder.len() as u64;
         let span = remainder.first().zip(remainder.last()).map(|(&first, &last)| [first, last]);
-        let fill = |layer| {
+        let mut layers = Vec::new();
+        for layer in 0..shape.layers {
+            if remainder.is_empty() {
+                break;
+            }
             let buckets = shape.buckets(layer);
             let mut bits = BitSet::new(buckets as usize);
             remainder.retain(|&id| !bits.insert(bucket(layer, buckets, id)));
-            Layer::new(bits)
-        };
-        let layers = (0..shape.layers).map(fill).collect();
+            layers.push(Layer::new(bits));
+        }
         remainder.shrink_to_fit();
         Ok(Self { shape, layers, span, remainder, len })
     }
@@ -197,13 +201,10 @@ impl CardinalityFilter {
     /// # Errors
     ///
     /// [`Error::UnlikeFilters`] if the filters have different shapes.
+    #[inline]
     pub fn upper_bound(&self, other: &Self) -> Result<u64, Error> {
         self.check(other)?;
-        if self.lies_apart_from(other) {
-            return Ok(0);
-        }
-        let buckets: u64 = self.layers.iter().zip(&other.layers).map(|(a, b)| a.shared(b)).sum();
-        Ok(buckets + Kernels::detect().intersect_count(&self.remainder, &other.remainder) as u64)
+        Ok(if self.lies_apart_from(other) { 0 } else { self.shared(other) })
     }
 
     /// Whether the bound reaches `threshold`. If not, the intersection does not either.
@@ -259,7 +260,8 @@ impl CardinalityFilter {
         let kernels = Kernels::detect();
         let mut bound = 0;
         let mut remainder = first.remainder.clone();
-        for (index, layer) in first.layers.iter().enumerate() {
+        let depth = filters.iter().map(|filter| filter.layers.len()).min().unwrap_or(0);
+        for (index, layer) in first.layers[..depth].iter().enumerate() {
             let mut shared = layer.words().to_vec();
             for other in rest {
                 shared
@@ -275,7 +277,17 @@ impl CardinalityFilter {
         Ok(bound + remainder.len() as u64)
     }
 
+    /// The buckets and the remaining ids that both have.
+    fn shared(&self, other: &Self) -> u64 {
+        let buckets: u64 = self.layers.iter().zip(&other.layers).map(|(a, b)| a.shared(b)).sum();
+        if self.remainder.is_empty() || other.remainder.is_empty() {
+            return buckets;
+        }
+        buckets + Kernels::detect().intersect_count(&self.remainder, &other.remainder) as u64
+    }
+
     /// Whether all of one's ids come before all of the other's.
+    #[inline]
     fn lies_apart_from(&self, other: &Self) -> bool {
         self.span.zip(other.span).is_none_or(
             |([our_first, our_last], [their_first, their_last])| {
@@ -284,6 +296,7 @@ impl CardinalityFilter {
         )
     }
 
+    #[inline]
     fn check(&self, other: &Self) -> Result<(), Error> {
         if self.shape == other.shape { Ok(()) } else { Err(Error::UnlikeFilters) }
     }
