@@ -2,8 +2,8 @@
 
 use std::{
     fs::File,
-    io::{self, Read, Seek, SeekFrom, Write},
-    sync::{Mutex, MutexGuard, PoisonError},
+    io::{self, Seek, SeekFrom, Write},
+    sync::{Arc, Mutex, MutexGuard, PoisonError},
 };
 
 use bytemuck::Pod;
@@ -12,7 +12,7 @@ use crate::Error;
 
 /// The file is made when it is first needed. It has no name, so nothing can leave it behind.
 #[derive(Debug, Default)]
-pub(crate) struct Spill(Mutex<Option<File>>);
+pub(crate) struct Spill(Mutex<Option<Arc<File>>>);
 
 /// Where some bytes were put.
 #[derive(Clone, Copy, Debug)]
@@ -58,20 +58,33 @@ impl Spill {
         self.read_into(extent, bytemuck::cast_slice_mut(&mut values)).map(|()| values)
     }
 
+    /// A read at an offset needs no lock, so threads read side by side.
+    #[cfg(unix)]
+    fn read_into(&self, extent: Extent, bytes: &mut [u8]) -> Result<(), Error> {
+        use std::os::unix::fs::FileExt;
+        let file = self.with_file(|file| Ok(Arc::clone(file)))?;
+        file.read_exact_at(bytes, extent.start).map_err(spill_error)
+    }
+
+    #[cfg(not(unix))]
     fn read_into(&self, extent: Extent, bytes: &mut [u8]) -> Result<(), Error> {
         self.with_file(|file| {
             file.seek(SeekFrom::Start(extent.start))?;
-            file.read_exact(bytes)
+            io::Read::read_exact(file, bytes)
         })
     }
 
-    fn with_file<T>(&self, work: impl FnOnce(&mut File) -> io::Result<T>) -> Result<T, Error> {
+    fn with_file<T>(&self, work: impl FnOnce(&mut Arc<File>) -> io::Result<T>) -> Result<T, Error> {
         let done = match &mut *lock(&self.0) {
             Some(file) => work(file),
-            none => temporary_file().and_then(|file| work(none.insert(file))),
+            none => temporary_file().and_then(|file| work(none.insert(file.into()))),
         };
-        done.map_err(|source| Error::Spill { folder: std::env::temp_dir(), source })
+        done.map_err(spill_error)
     }
+}
+
+fn spill_error(source: io::Error) -> Error {
+    Error::Spill { folder: std::env::temp_dir(), source }
 }
 
 #[cfg(feature = "input")]
