@@ -1,11 +1,14 @@
 //! Counting the values that a column shares with each of many others.
 
 use rayon::prelude::*;
+use vesica_kernels::prefetch;
 
 use super::Column;
 
 /// A parent is ruled out if a sample as poor as that of its sketch has less than this chance.
 const MISS_CHANCE: f64 = 1e-9;
+/// This many hashes are looked up together, so that their cache misses overlap.
+const LOOKED_UP_TOGETHER: usize = 64;
 
 /// What the sketches show of a child in a parent.
 #[derive(Clone, Copy, Debug)]
@@ -75,12 +78,15 @@ impl<'a> Postings<'a> {
     pub(super) fn samples(&self, child: usize, counters: &mut [u32]) -> Vec<Sample> {
         let column = &self.columns[child];
         let mut met = Vec::new();
-        for &hash in column.sketch.hashes() {
-            for &parent in self.holders_of(hash) {
-                if counters[parent as usize] == 0 {
-                    met.push(parent as usize);
+        for hashes in column.sketch.hashes().chunks(LOOKED_UP_TOGETHER) {
+            self.warm_up(hashes);
+            for &hash in hashes {
+                for &parent in self.holders_of(hash) {
+                    if counters[parent as usize] == 0 {
+                        met.push(parent as usize);
+                    }
+                    counters[parent as usize] += 1;
                 }
-                counters[parent as usize] += 1;
             }
         }
         let is_unseen = |parent: &usize| {
@@ -102,6 +108,15 @@ impl<'a> Postings<'a> {
             }
         };
         met.into_iter().map(sample).filter(|sample| sample.parent != child).collect()
+    }
+
+    fn warm_up(&self, hashes: &[u64]) {
+        let starts = || hashes.iter().map(|hash| &self.starts[(hash >> self.shift) as usize]);
+        starts().for_each(prefetch);
+        for &start in starts().filter(|&&start| start < self.hashes.len()) {
+            prefetch(&self.hashes[start]);
+            prefetch(&self.holders[start]);
+        }
     }
 
     fn holders_of(&self, hash: u64) -> &[u32] {

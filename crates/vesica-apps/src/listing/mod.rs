@@ -38,8 +38,8 @@ use crate::{
 
 /// With less, the spilled pieces would be too small to read back at any speed.
 const LEAST_MEMORY: usize = 1 << 20;
-/// This many values are looked up together, so that their cache misses overlap.
-const LOOKED_UP_TOGETHER: usize = 64;
+/// The table's size is looked at after so many values.
+const VALUES_A_CHECK: usize = 64;
 /// A value's place is its set, above this many bits of its place within that.
 const PLACE_BITS: u32 = 56;
 
@@ -182,11 +182,11 @@ impl<F: FnMut(&[u8]) -> Result<ControlFlow<()>, Error>> Join<'_, F> {
         hashes: &[u64],
     ) -> Result<ControlFlow<()>, Error> {
         let mut is_wanted = verdicts(self.expression);
-        let mut values = batch.iter();
-        for hashes in hashes.chunks(LOOKED_UP_TOGETHER) {
+        let mut values = batch.iter().enumerate();
+        for stretch in hashes.chunks(VALUES_A_CHECK) {
             let has_spilled = self.overflow.is_some();
-            self.table.warm_up(hashes);
-            for (&hash, value) in hashes.iter().zip(&mut values) {
+            for (&hash, (index, value)) in stretch.iter().zip(&mut values) {
+                self.table.look_ahead(&hashes[index..]);
                 *place += 1;
                 let record = Record { sets: 1 << step.set, place: *place, value };
                 let offset = self.table.merge(hash, record, step.holds || has_spilled);

@@ -1,6 +1,6 @@
 //! Distinct values, each with the sets that hold it and its place in the output.
 
-use std::hint::black_box;
+use vesica_kernels::prefetch;
 
 /// A record is its sets, its place and its length, and then the value, padded to whole words of four.
 const HEADER_BYTES: usize = 20;
@@ -10,6 +10,11 @@ pub(super) const MOST_BYTES: u64 = 15 << 30;
 /// What each value takes besides, when those of the result are put in order.
 const SORTING_BYTES: usize = 16;
 const FIRST_SLOTS: usize = 1 << 10;
+/// How many values early a slot is asked for, and a record.
+const SLOTS_AHEAD: usize = 24;
+const RECORDS_AHEAD: usize = 8;
+/// Most probes end within so many slots, which may be in the next line of the cache.
+const USUAL_PROBES: usize = 5;
 /// The place of a value that has been given out. It comes before every other.
 pub(super) const EMITTED: u64 = 0;
 
@@ -103,15 +108,22 @@ impl Table {
         order.into_iter().map(|(_, offset)| self.get(offset))
     }
 
-    /// Loads what these hashes will look at. Loads that do not wait on each other overlap.
-    pub(super) fn warm_up(&self, hashes: &[u64]) {
-        let slot = |hash: u64| self.slots[self.home(hash)];
-        black_box(hashes.iter().fold(0, |all, &hash| all ^ slot(hash)));
-        let offset =
-            |&hash: &u64| if slot(hash) >> 32 == hash >> 32 { offset_in(slot(hash)) } else { 0 };
-        black_box(
-            hashes.iter().fold(0, |all, hash| all ^ self.records.get(offset(hash)).unwrap_or(&0)),
-        );
+    /// Asks for what the `coming` hashes will look at: first a slot, and later its record. Those
+    /// misses of the cache then overlap with each other, and with the work on the present value.
+    #[inline]
+    pub(super) fn look_ahead(&self, coming: &[u64]) {
+        if let Some(&hash) = coming.get(SLOTS_AHEAD) {
+            let home = self.home(hash);
+            prefetch(&self.slots[home]);
+            prefetch(&self.slots[(home + USUAL_PROBES) & (self.slots.len() - 1)]);
+        }
+        if let Some(&hash) = coming.get(RECORDS_AHEAD) {
+            let mut probed = self.slots[self.home(hash)..].iter().take_while(|&&slot| slot != 0);
+            if let Some(&slot) = probed.find(|&&slot| slot >> 32 == hash >> 32) {
+                let record = &self.records[offset_in(slot)..];
+                record.first().into_iter().chain(record.get(2 * HEADER_BYTES)).for_each(prefetch);
+            }
+        }
     }
 
     /// Adds what `new` says to its value's record, and returns that record's offset. If there is

@@ -1,6 +1,7 @@
 //! Banded MinHash: documents that are alike almost surely have the same key in some band.
 
 use vesica_hash::mix64;
+use vesica_kernels::prefetch;
 use vesica_sketch::{Hasher, KeyType, MinHasher};
 
 use crate::{
@@ -106,7 +107,10 @@ impl Keys {
         // Nearly every key is alone, and sifting those out is much quicker than sorting them.
         let mut sieve = Sieve::new(documents as usize, room / 2);
         self.for_each_stretch(band, |keys| {
-            keys.iter().for_each(|&key| sieve.add(key));
+            for (place, &key) in keys.iter().enumerate() {
+                sieve.look_ahead(keys, place);
+                sieve.add(key);
+            }
             Ok(())
         })?;
         let spill = Spill::default();
@@ -114,12 +118,13 @@ impl Keys {
         let mut ids = 0..u64::from(documents);
         let mut entries = Vec::new();
         self.for_each_stretch(band, |keys| {
-            let repeated = keys
-                .iter()
-                .zip(&mut ids)
-                .filter(|&(&key, _)| sieve.may_repeat(key) && key != NO_KEY);
             entries.clear();
-            entries.extend(repeated.map(|(&key, id)| u64::from(key) << u32::BITS | id));
+            for ((place, &key), id) in keys.iter().enumerate().zip(&mut ids) {
+                sieve.look_ahead(keys, place);
+                if sieve.may_repeat(key) && key != NO_KEY {
+                    entries.push(u64::from(key) << u32::BITS | id);
+                }
+            }
             sorter.add_within(&entries, room / 2, &spill)
         })?;
         drop(sieve);
@@ -172,6 +177,14 @@ impl Sieve {
     fn slot(&self, key: u32) -> (usize, u8) {
         let byte = (u64::from(key) * self.0.len() as u64) >> u32::BITS;
         (byte as usize, 1 << (2 * (key as usize % Self::SLOTS_A_BYTE)))
+    }
+
+    /// Asks for the slot of a key that comes soon, since a large sieve outgrows the cache.
+    fn look_ahead(&self, keys: &[u32], place: usize) {
+        const DISTANCE: usize = 32;
+        if let Some(&key) = keys.get(place + DISTANCE) {
+            prefetch(&self.0[self.slot(key).0]);
+        }
     }
 
     fn add(&mut self, key: u32) {
