@@ -33,6 +33,8 @@ pub(super) struct Sampler<'a> {
 pub(super) struct Lane {
     keys: Vec<u8>,
     rows: [Vec<Row>; SHARDS],
+    /// The groups of one shard's rows, where it has them already.
+    groups: Vec<Option<u32>>,
 }
 
 struct Row {
@@ -43,7 +45,7 @@ struct Row {
 
 impl Default for Lane {
     fn default() -> Self {
-        Self { keys: Vec::new(), rows: [const { Vec::new() }; SHARDS] }
+        Self { keys: Vec::new(), rows: [const { Vec::new() }; SHARDS], groups: Vec::new() }
     }
 }
 
@@ -91,7 +93,14 @@ impl<'a> Sampler<'a> {
         for (number, rows) in lane.rows.iter_mut().enumerate().filter(|(_, rows)| !rows.is_empty())
         {
             let mut shard = lock(&self.shards[number]);
-            rows.drain(..).for_each(|row| shard.add(row.key_hash, &lane.keys[row.key], row.hash));
+            // In a loop of their own, the lookups' cache misses overlap.
+            lane.groups.clear();
+            lane.groups.extend(rows.iter().map(|row| shard.find(row.key_hash)));
+            for (row, &found) in rows.drain(..).zip(&lane.groups) {
+                let group =
+                    found.unwrap_or_else(|| shard.insert(row.key_hash, &lane.keys[row.key]));
+                shard.add(group, row.hash);
+            }
             if shard.is_due() {
                 self.settle(number, &mut shard);
             }

@@ -63,11 +63,20 @@ impl Shard {
     }
 
     #[inline]
-    pub(super) fn add(&mut self, key_hash: u64, key: &[u8], hash: u64) {
-        let group = *self.numbers.entry(key_hash).or_insert_with(|| {
+    pub(super) fn find(&self, key_hash: u64) -> Option<u32> {
+        self.numbers.get(&key_hash).copied()
+    }
+
+    /// The number of a group, which is made if it is new.
+    pub(super) fn insert(&mut self, key_hash: u64, key: &[u8]) -> u32 {
+        *self.numbers.entry(key_hash).or_insert_with(|| {
             self.keys.push(key);
             self.keys.ends.len() as u32 - 1
-        });
+        })
+    }
+
+    #[inline]
+    pub(super) fn add(&mut self, group: u32, hash: u64) {
         if hash < self.threshold(group as usize) {
             self.logged_groups.push(group);
             self.logged_hashes.push(hash);
