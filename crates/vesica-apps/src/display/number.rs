@@ -4,7 +4,10 @@ use vesica_sketch::Estimate;
 
 /// With a comma between thousands.
 pub fn grouped(value: f64, decimals: usize) -> String {
-    let plain = format!("{:.decimals$}", value.abs());
+    let size = value.abs();
+    // An integer is spelled many times faster than a float.
+    let is_integer = decimals == 0 && size < u64::MAX as f64 && size == size.trunc();
+    let plain = if is_integer { (size as u64).to_string() } else { format!("{size:.decimals$}") };
     let whole_len = plain.find('.').unwrap_or(plain.len());
     let mut text = String::from(if value < 0.0 && plain.contains(|c| ('1'..='9').contains(&c)) {
         "-"
