@@ -6,6 +6,7 @@ mod fast_hash;
 pub(crate) mod filters;
 mod gaps;
 mod growth;
+mod inverted_index;
 mod itemsets;
 mod joins;
 mod many;

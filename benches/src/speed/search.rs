@@ -3,7 +3,6 @@
 use std::{cmp::Reverse, collections::BTreeSet, path::Path};
 
 use anyhow::{Result, ensure};
-use foldhash::HashMap;
 use rayon::prelude::*;
 use serde_json::json;
 use vesica_index::{
@@ -11,6 +10,7 @@ use vesica_index::{
     gb_kmv::{PaperIndex, Variant},
 };
 
+use super::inverted_index::InvertedIndex;
 use crate::{
     bench::{Bench, Target, number, on_one_thread},
     random::Random,
@@ -22,6 +22,9 @@ type Sets = [(String, Vec<u64>)];
 /// Each data set with its targets: bytes an element when exact, and F1 at 10%.
 const DATA: [(&str, f64, f64); 3] =
     [("fivethirtyeight", 7.0, 0.9), ("linux-doc", 2.0, 0.72), ("gcide", 2.0, 0.38)];
+const LEAST_EXACT_RATIO: f64 = 1.5;
+/// So many different queries leave little of either index in the cache from one round to the next.
+const MANY_QUERIES: usize = 2000;
 
 pub(super) fn run(bench: &mut Bench) -> Result<()> {
     let mut ratios = Vec::new();
@@ -54,45 +57,6 @@ fn brute_force(sets: &Sets, query: &[u64]) -> Vec<(usize, u32)> {
     found
 }
 
-/// The peer: counts through `Vec<u32>` postings, and ranks what it finds.
-struct InvertedIndex {
-    postings: HashMap<u64, Vec<u32>>,
-    counts: Vec<u32>,
-    touched: Vec<u32>,
-}
-
-impl InvertedIndex {
-    fn new(sets: &Sets) -> Self {
-        let mut postings = HashMap::<u64, Vec<u32>>::default();
-        (0..).zip(sets).for_each(|(id, (_, set))| {
-            set.iter().for_each(|&hash| postings.entry(hash).or_default().push(id))
-        });
-        Self { postings, counts: vec![0; sets.len()], touched: Vec::new() }
-    }
-
-    fn search(&mut self, query: &[u64]) -> Vec<(usize, u32)> {
-        let (lists, need) = (
-            query.iter().filter_map(|hash| self.postings.get(hash)).collect::<Vec<_>>(),
-            query.len().div_ceil(2) as u32,
-        );
-        for &id in lists.iter().copied().flatten() {
-            self.counts[id as usize] += 1;
-            if self.counts[id as usize] == need {
-                self.touched.push(id);
-            }
-        }
-        let mut found: Vec<_> =
-            self.touched.drain(..).map(|id| (id as usize, self.counts[id as usize])).collect();
-        if 16 * lists.iter().map(|list| list.len()).sum::<usize>() > self.counts.len() {
-            self.counts.fill(0);
-        } else {
-            lists.into_iter().flatten().for_each(|&id| self.counts[id as usize] = 0);
-        }
-        found.sort_unstable_by_key(|&(id, shared)| (Reverse(shared), id));
-        found
-    }
-}
-
 struct Trial<'a> {
     name: &'a str,
     sets: &'a Sets,
@@ -111,15 +75,16 @@ impl Trial<'_> {
         })
     }
 
-    fn queries(&self) -> Vec<Query> {
-        self.chosen.iter().map(|&query| Query::new(self.sets[query].1.clone())).collect()
+    fn queries(&self, chosen: &[usize]) -> Vec<Query> {
+        chosen.iter().map(|&query| Query::new(self.sets[query].1.clone())).collect()
     }
 
     /// Each query's sets, with their overlaps.
     fn answers(&self, index: &SetIndex) -> Result<Vec<Vec<(usize, u32)>>> {
         let place = |name: &str| self.sets.partition_point(|set| set.0.as_str() < name);
-        let answers =
-            index.search_many(&self.queries(), &Search::at_least(Threshold::HALF))?.into_iter();
+        let answers = index
+            .search_many(&self.queries(&self.chosen), &Search::at_least(Threshold::HALF))?
+            .into_iter();
         Ok(answers
             .map(|matches| {
                 matches
@@ -130,9 +95,9 @@ impl Trial<'_> {
             .collect())
     }
 
-    fn time_query(&self, bench: &Bench, index: &SetIndex) -> Result<f64> {
+    fn time_query(&self, bench: &Bench, index: &SetIndex, chosen: &[usize]) -> Result<f64> {
         let (mut searcher, search) = (index.searcher(), Search::at_least(Threshold::HALF));
-        bench.time_each(&self.queries(), |query| searcher.search(query, &search))
+        bench.time_each(&self.queries(chosen), |query| searcher.search(query, &search))
     }
 
     /// The seconds to open the index and search it, with no page checked and no list decoded yet.
@@ -156,23 +121,26 @@ impl Trial<'_> {
         let (folder, mut peer) = (bench.scratch("exact.index"), InvertedIndex::new(self.sets));
         let info = self.build(&folder, None)?.info;
         let index = SetIndex::open(&folder)?;
-        let answers = self.answers(&index)?;
-        ensure!(answers == self.truth, "the exact index differs from brute force");
-        ensure!(
-            self.chosen.iter().map(|&query| peer.search(&self.sets[query].1)).eq(answers),
-            "the peer differs from brute force"
-        );
-        let [ours, theirs] = bench
-            .in_turn([&mut || self.time_query(bench, &index), &mut || {
-                bench.time_each(&self.chosen, |&query| peer.search(&self.sets[query].1))
-            }])?;
-        let ratio = bench.versus(
-            format!("{}: exact query", self.name),
-            ours,
-            "inverted index",
-            theirs,
-            Target::None,
-        );
+        ensure!(self.answers(&index)? == self.truth, "the exact index differs from brute force");
+        for (&query, truth) in self.chosen.iter().zip(&self.truth) {
+            let named = truth.iter().map(|&(set, shared)| (self.sets[set].0.as_str(), shared));
+            ensure!(
+                named.eq(peer.search(&self.sets[query].1)),
+                "the peer differs from brute force"
+            );
+        }
+        let mut race = |work: &str, chosen: &[usize], target| {
+            let [ours, theirs] = bench
+                .in_turn([&mut || self.time_query(bench, &index, chosen), &mut || {
+                    bench.time_each(chosen, |&query| peer.search(&self.sets[query].1))
+                }])?;
+            let work = format!("{}: exact query, of {} {work}", self.name, chosen.len());
+            anyhow::Ok(bench.versus(work, ours, "inverted index", theirs, target))
+        };
+        let target = Target::AtLeast(LEAST_EXACT_RATIO);
+        let ratio = race("at random", &self.chosen, target)?;
+        let step = self.sets.len().div_ceil(MANY_QUERIES);
+        race("evenly spaced", &Vec::from_iter((0..self.sets.len()).step_by(step)), target)?;
         bench.row(
             format!("{}: exact index, names aside", self.name),
             [
@@ -231,7 +199,9 @@ impl Trial<'_> {
         )?;
         let peer = ensemble.ask()?;
         let [query, their_query] = bench
-            .in_turn([&mut || self.time_query(bench, &index), &mut || number(&ensemble.ask()?)])?;
+            .in_turn([&mut || self.time_query(bench, &index, &self.chosen), &mut || {
+                number(&ensemble.ask()?)
+            }])?;
         drop(ensemble);
         let their_f1 = self.f1(serde_json::from_value::<Vec<_>>(peer["answers"].clone())?);
         bench.row(
