@@ -194,8 +194,11 @@ def lsh_ensemble(path: str, queries: list[int]) -> Iterator[Any]:
         yield timed(search, runs=1)[0] / len(queries)
 
 
-def pyfim(path: str, support: int, target: str) -> dict[str, Any]:
-    """The quickest of its miners, asked only for a tally, so that it builds no Python objects."""
+def pyfim(path: str, support: int, target: str) -> Iterator[Any]:
+    """Yields its quickest miner and the count, and then that miner's time, again and again.
+
+    It is asked only for a tally, so that it builds no Python objects.
+    """
     import fim
 
     baskets = json.loads(Path(path).read_text())
@@ -204,8 +207,11 @@ def pyfim(path: str, support: int, target: str) -> dict[str, Any]:
     for miner in ["apriori", "eclat", "fpgrowth"] if target == "s" else ["eclat", "fpgrowth"]:
         mine = partial(getattr(fim, miner), baskets, target=target, supp=-support, report="#")
         seconds, tally = timed(mine)
-        runs.append({"miner": miner, "seconds": seconds, "count": sum(tally.values())})
-    return min(runs, key=lambda run: run["seconds"])
+        runs.append((seconds, mine, {"miner": miner, "count": sum(tally.values())}))
+    _, quickest, answer = min(runs, key=lambda run: run[0])
+    yield answer
+    while True:
+        yield timed(quickest, runs=3)[0]
 
 
 def duckdb_range_join(a: str, b: str, seconds: int, per: bool) -> dict[str, float]:

@@ -110,10 +110,11 @@ fn related(bench: &mut Bench) -> Result<()> {
     );
 
     let query = sampled(Method::Blocks);
-    let (ours, theirs) = (
-        bench.time_each(&words, |&word| finder.related(word, &query))?,
-        bench.time_each(&words, |&word| finder.related(word, &exact))?,
-    );
+    let mut exact_finder = Finder::new(&corpus);
+    let [ours, theirs] = bench.in_turn([
+        &mut || bench.time_each(&words, |&word| finder.related(word, &query)),
+        &mut || bench.time_each(&words, |&word| exact_finder.related(word, &exact)),
+    ])?;
     bench.versus("its query", ours, "exact", theirs, Target::AtLeast(10.0));
     let each = words
         .iter()

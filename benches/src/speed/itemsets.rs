@@ -25,7 +25,6 @@ pub(super) fn run(bench: &mut Bench) -> Result<()> {
             &Options::default(),
         )?
         .baskets;
-        let count = || Miner::new(&baskets, Support::Count(support))?.count();
         let list = |algorithm| {
             let (miner, mut count) =
                 (Miner::new(&baskets, Support::Count(support))?.algorithm(algorithm), 0);
@@ -36,45 +35,19 @@ pub(super) fn run(bench: &mut Bench) -> Result<()> {
             Ok(count)
         };
         std::fs::write(bench.scratch("baskets.json"), json!(baskets).to_string())?;
-        let peer = bench.python(
-            "pyfim",
-            json!({"path": bench.scratch("baskets.json"), "support": support, "target": "s"}),
-        )?;
         let (listing, listed) = bench.time_slow(|| list(Algorithm::DepthFirst))?;
-        ensure!(
-            [count()? as u64, listed] == [expected; 2]
-                && number(&peer["count"])? as u64 + unlisted(&baskets, Selection::All)? == expected,
-            "a count is wrong"
-        );
-
-        let (ours, theirs) = (bench.time(count)?, number(&peer["seconds"])?);
+        let all = race(bench, &baskets, support, Selection::All)?;
+        ensure!([all.count, listed] == [expected; 2], "{file}: a count is wrong");
         let shown = [
-            format!("{} (listing them all: {})", duration(ours), duration(listing)),
-            format!("pyfim {}: {}", peer["miner"].as_str().unwrap_or_default(), duration(theirs)),
+            format!("{} (listing them all: {})", duration(all.ours), duration(listing)),
+            format!("{}: {}", all.miner, duration(all.theirs)),
         ];
-        bench.row(
-            format!("{file}, support {support}"),
-            shown,
-            theirs / ours,
-            "x",
-            Target::AtLeast(2.0),
-        );
-        for (selection, target) in [(Selection::Closed, "c"), (Selection::Maximal, "m")] {
-            let count = || Miner::new(&baskets, Support::Count(support))?.select(selection).count();
-            let peer = bench.python("pyfim", json!({"path": bench.scratch("baskets.json"), "support": support, "target": target}))?;
-            ensure!(
-                number(&peer["count"])? as u64 + unlisted(&baskets, selection)? == count()? as u64,
-                "{file}: the {selection:?} counts differ"
-            );
-            let ours = bench.time(count)?;
-            let miner = format!("pyfim {}", peer["miner"].as_str().unwrap_or_default());
-            bench.versus(
-                format!("the {} that are {selection:?}", count()?).to_lowercase(),
-                ours,
-                &miner,
-                number(&peer["seconds"])?,
-                Target::AtLeast(1.0),
-            );
+        let work = format!("{file}, support {support}");
+        bench.row(work, shown, all.theirs / all.ours, "x", Target::AtLeast(2.0));
+        for selection in [Selection::Closed, Selection::Maximal] {
+            let Race { count, miner, ours, theirs } = race(bench, &baskets, support, selection)?;
+            let work = format!("the {count} that are {selection:?}").to_lowercase();
+            bench.versus(work, ours, &miner, theirs, Target::AtLeast(1.0));
         }
         // On the larger answers Apriori takes many seconds.
         if expected < 20_000 {
@@ -110,6 +83,36 @@ pub(super) fn run(bench: &mut Bench) -> Result<()> {
         Target::AtMost(1.1),
     );
     Ok(())
+}
+
+/// The count that both sides agree on, the peer's quickest miner, and the seconds of each.
+struct Race {
+    count: u64,
+    miner: String,
+    ours: f64,
+    theirs: f64,
+}
+
+/// The peer reads the same baskets from `baskets.json`.
+fn race(bench: &Bench, baskets: &[Vec<u32>], support: u64, selection: Selection) -> Result<Race> {
+    let target = match selection {
+        Selection::Closed => "c",
+        Selection::Maximal => "m",
+        _ => "s",
+    };
+    let path = bench.scratch("baskets.json");
+    let mut peer =
+        bench.peer("pyfim", json!({"path": path, "support": support, "target": target}))?;
+    let answer = peer.ask()?;
+    let mine = || Miner::new(baskets, Support::Count(support))?.select(selection).count();
+    let count = mine()? as u64;
+    ensure!(
+        number(&answer["count"])? as u64 + unlisted(baskets, selection)? == count,
+        "the {selection:?} counts differ at support {support}"
+    );
+    let [ours, theirs] = bench.in_turn([&mut || bench.time(mine), &mut || number(&peer.ask()?)])?;
+    let miner = format!("pyfim {}", answer["miner"].as_str().unwrap_or_default());
+    Ok(Race { count, miner, ours, theirs })
 }
 
 /// The itemsets that `pyfim` leaves out, since they lie in every basket. None of those is maximal here.
