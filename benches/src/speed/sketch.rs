@@ -7,8 +7,7 @@ use datasketches::{
     theta::{CompactThetaSketch, ThetaIntersection, ThetaSketchBuilder},
 };
 use vesica_sketch::{
-    Backend, Builder, Confidence, DEFAULT_K, DEFAULT_SEED, Estimator, PackedSketch, Sketch,
-    ThetaVersion,
+    Builder, Confidence, DEFAULT_K, DEFAULT_SEED, Estimator, PackedSketch, Sketch, ThetaVersion,
 };
 
 use crate::{
@@ -22,11 +21,6 @@ const PAIRS: usize = 64;
 pub(super) fn run(bench: &mut Bench) -> Result<()> {
     adding(bench)?;
     comparing(bench)
-}
-
-/// The fastest back end has the target. Every other must at least beat the peer.
-fn target_for(backend: Backend, ratio: f64) -> Target {
-    Target::AtLeast(if Some(backend) == Backend::available().last() { ratio } else { 1.0 })
 }
 
 fn check_same(ours: &Sketch, theirs: &CompactThetaSketch) -> Result<()> {
@@ -53,29 +47,23 @@ fn adding(bench: &mut Bench) -> Result<()> {
         sketch.compact(true)
     };
 
-    for (is_text, value, ratio) in [(false, "an integer", 6.0), (true, "a 20-byte string", 1.5)] {
-        for backend in Backend::available() {
-            let add = || {
-                let mut builder = blank.clone().backend(backend);
-                if is_text {
-                    builder.extend(strings())
-                } else {
-                    builder.add_ints(&integers)
-                }
-                builder.finish()
-            };
-            check_same(&add(), &theta(is_text))?;
-            let [ours, theirs] = bench
-                .in_turn([&mut || bench.time(add), &mut || bench.time(|| theta(is_text))])?
-                .map(per_value);
-            bench.versus(
-                format!("add {value}{}, {backend}", if is_text { "" } else { " of a batch" }),
-                ours,
-                PEER,
-                theirs,
-                target_for(backend, ratio),
-            );
-        }
+    for (is_text, work, ratio) in
+        [(false, "add an integer of a batch", 6.0), (true, "add a 20-byte string", 1.5)]
+    {
+        let add = || {
+            let mut builder = blank.clone();
+            if is_text {
+                builder.extend(strings())
+            } else {
+                builder.add_ints(&integers)
+            }
+            builder.finish()
+        };
+        check_same(&add(), &theta(is_text))?;
+        let [ours, theirs] = bench
+            .in_turn([&mut || bench.time(add), &mut || bench.time(|| theta(is_text))])?
+            .map(per_value);
+        bench.versus(work, ours, PEER, theirs, Target::AtLeast(ratio));
     }
 
     let add_singly = || {
@@ -151,15 +139,17 @@ fn comparing(bench: &mut Bench) -> Result<()> {
     let beside_theirs = |bench: &Bench, ours: &mut dyn FnMut() -> Result<f64>| {
         bench.in_turn([ours, &mut || bench.time_each(&thetas, intersect)])
     };
-    for backend in Backend::available() {
-        let overlap = |[a, b]: &[Sketch; 2]| {
-            a.pair_sample_on(backend, b)
-                .map(|sample| sample.overlap(Estimator::default(), Confidence::default()))
-        };
-        let work = format!("intersect two sketches, with intervals, {backend}");
-        let [ours, theirs] = beside_theirs(bench, &mut || bench.time_each(&plain, overlap))?;
-        bench.versus(work, ours, PEER, theirs, target_for(backend, 12.0));
-    }
+    let overlap = |[a, b]: &[Sketch; 2]| {
+        a.pair_sample(b).map(|sample| sample.overlap(Estimator::default(), Confidence::default()))
+    };
+    let [ours, theirs] = beside_theirs(bench, &mut || bench.time_each(&plain, overlap))?;
+    bench.versus(
+        "intersect two sketches, with intervals",
+        ours,
+        PEER,
+        theirs,
+        Target::AtLeast(12.0),
+    );
     let build = |[a, b]: &[Sketch; 2]| a.intersection(b).map(|shared| shared.count());
     ensure!(
         (build(&plain[0])?.value / intersect(&thetas[0])[0] - 1.0).abs() < 1e-9,
