@@ -27,6 +27,7 @@ pub(crate) fn run(shell: &Shell) -> Result<()> {
         serde_json::from_str(&cmd!(shell, "cargo metadata --no-deps --format-version 1").read()?)?;
     let packages = metadata["packages"].as_array().context("cargo listed no packages")?;
     check_layers(packages)?;
+    check_default_run(packages)?;
     check_no_flags_in_libraries(shell)?;
     check_stages(shell)?;
     check_links(shell)?;
@@ -110,6 +111,17 @@ fn check_layers(packages: &[Value]) -> Result<()> {
             );
         }
     }
+    Ok(())
+}
+
+/// The README starts with a bare `cargo run`, which the tests of the docs replace with the binary.
+fn check_default_run(packages: &[Value]) -> Result<()> {
+    let defaults: Vec<_> =
+        packages.iter().filter_map(|package| package["default_run"].as_str()).collect();
+    ensure!(
+        defaults == ["vesica"],
+        "`cargo run` must start vesica, but the defaults are {defaults:?}"
+    );
     Ok(())
 }
 
