@@ -1,4 +1,4 @@
-//! Formatting, clippy, rustdoc, the layers, and the docs' links.
+//! Formatting, clippy, rustdoc, the layers, the packages, and the docs' links.
 
 use anyhow::{Context, Result, ensure};
 use serde_json::Value;
@@ -35,6 +35,7 @@ pub(crate) fn run(shell: &Shell) -> Result<()> {
     cmd!(shell, "cargo clippy --workspace --all-targets --all-features -- -D warnings").run()?;
     check_each_feature(shell, packages)?;
     check_no_forced_features(shell)?;
+    cmd!(shell, "cargo package --workspace --no-verify --allow-dirty --quiet").run()?;
     cmd!(shell, "cargo test -p xtask").run()?;
     cmd!(shell, "cargo doc --no-deps").env("RUSTDOCFLAGS", "-D warnings").run()?;
     let target = crate::folders::target_folder();
