@@ -30,6 +30,17 @@ pub(super) struct TableOfContents {
     pub(super) meta: Vec<u8>,
 }
 
+impl TableOfContents {
+    /// Whether the sections are aligned, lie within the pages, and together are no longer than those.
+    fn fits_in(&self, paged_len: u64) -> bool {
+        let room_left = self.sections.iter().try_fold(paged_len, |room, &[start, end]| {
+            let len = end.checked_sub(start).filter(|_| start % 8 == 0 && end <= paged_len)?;
+            room.checked_sub(len)
+        });
+        room_left.is_some()
+    }
+}
+
 #[derive(Debug)]
 pub(crate) struct Segment {
     path: PathBuf,
@@ -69,11 +80,7 @@ impl Segment {
         let contents: TableOfContents = match version {
             Version::V1 => restore(contents, &path)?,
         };
-        if !contents
-            .sections
-            .iter()
-            .all(|&[start, end]| start % 8 == 0 && start <= end && end <= paged_len as u64)
-        {
+        if !contents.fits_in(paged_len as u64) {
             return Err(damaged("a section is out of place"));
         }
         let is_checked =
@@ -212,4 +219,19 @@ pub(crate) fn warm<'a, T: Pod + Into<u64>>(slices: impl Iterator<Item = &'a [T]>
         [] => 0,
     };
     std::hint::black_box(slices.fold(0, |all, slice| all ^ ends(slice)));
+}
+
+#[cfg(test)]
+mod tests {
+    use super::TableOfContents;
+
+    #[test]
+    fn sections_cannot_claim_more_than_the_pages_hold() {
+        let fits = |sections: &[[u64; 2]]| {
+            TableOfContents { sections: sections.to_vec(), meta: Vec::new() }.fits_in(64)
+        };
+        assert!(fits(&[[32, 64], [0, 0], [0, 32]]));
+        assert!(!fits(&[[0, 64], [8, 64]]));
+        assert!(!fits(&[[4, 8]]) && !fits(&[[16, 8]]) && !fits(&[[56, 72]]));
+    }
 }
