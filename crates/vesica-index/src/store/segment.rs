@@ -188,9 +188,7 @@ impl<'a> Section<'a> {
     /// Brings entries into the cache, as [`warm`] does. They need no check, since they are not used.
     #[inline]
     pub(crate) fn warm<T>(&self, indices: impl Iterator<Item = u32>) {
-        let bytes = &self.segment.map[self.start..][..self.len];
-        let firsts = indices.filter_map(|index| bytes.get(index as usize * size_of::<T>()));
-        std::hint::black_box(firsts.fold(0, |all, byte| all ^ byte));
+        indices.for_each(|index| self.prefetch_bit(u64::from(index) * 8 * size_of::<T>() as u64));
     }
 
     /// Asks for the word that holds a bit. It needs no check, since it is not used yet.
@@ -211,14 +209,10 @@ impl<'a> Section<'a> {
     }
 }
 
-/// Reads both ends of each slice, in a loop so tight that their cache misses overlap.
+/// Asks for both ends of each slice, so that their cache misses overlap.
 #[inline]
-pub(crate) fn warm<'a, T: Pod + Into<u64>>(slices: impl Iterator<Item = &'a [T]>) {
-    let ends = |slice: &[T]| match slice {
-        [first, ..] => (*first).into() ^ slice[slice.len() - 1].into(),
-        [] => 0,
-    };
-    std::hint::black_box(slices.fold(0, |all, slice| all ^ ends(slice)));
+pub(crate) fn warm<'a, T: Pod>(slices: impl Iterator<Item = &'a [T]>) {
+    slices.flat_map(|slice| [slice.first(), slice.last()]).flatten().for_each(prefetch);
 }
 
 #[cfg(test)]
