@@ -340,6 +340,19 @@ mod tests {
     }
 
     #[test]
+    fn filters_that_fill_unlike_numbers_of_layers_agree_in_any_order() {
+        let shape = FilterShape::new(1000, 10, 3, 1).unwrap();
+        let [empty, single, full] = [0..0, 500..501, 0..1000]
+            .map(|ids| CardinalityFilter::new(&Vec::from_iter(ids), shape).unwrap());
+        assert_eq!([&empty, &single, &full].map(|filter| filter.layers.len()), [0, 1, 3]);
+        for (a, b, shared) in [(&single, &full, 1), (&full, &single, 1), (&full, &empty, 0)] {
+            assert_eq!(a.upper_bound(b).unwrap(), shared);
+            assert_eq!(CardinalityFilter::upper_bound_of_all(&[a, b]).unwrap(), shared);
+            assert!(a.may_reach(b, shared).unwrap() && !a.may_reach(b, shared + 1).unwrap());
+        }
+    }
+
+    #[test]
     fn sets_that_lie_apart_have_a_bound_of_0_and_those_that_touch_do_not() {
         let shape = FilterShape::new(1000, 100, 1, 1).unwrap();
         let [low, touching, high] = [0..500, 499..600, 500..1000]
