@@ -15,6 +15,8 @@ const SLOTS_AHEAD: usize = 24;
 const RECORDS_AHEAD: usize = 8;
 /// Most probes end within so many slots, which may be in the next line of the cache.
 const USUAL_PROBES: usize = 5;
+/// The same goes for the end of a record with a short value.
+const USUAL_RECORD_BYTES: usize = 40;
 /// The place of a value that has been given out. It comes before every other.
 pub(super) const EMITTED: u64 = 0;
 
@@ -121,7 +123,7 @@ impl Table {
             let mut probed = self.slots[self.home(hash)..].iter().take_while(|&&slot| slot != 0);
             if let Some(&slot) = probed.find(|&&slot| slot >> 32 == hash >> 32) {
                 let record = &self.records[offset_in(slot)..];
-                record.first().into_iter().chain(record.get(2 * HEADER_BYTES)).for_each(prefetch);
+                record.first().into_iter().chain(record.get(USUAL_RECORD_BYTES)).for_each(prefetch);
             }
         }
     }
